@@ -1,0 +1,43 @@
+"""How many spares to hold: stock models beyond Poisson, right in the far tail.
+
+>>> from sparestock import BaseStock, Erlang
+>>> BaseStock(Erlang(4, mean=20), lead_time=6).stock_for(fill_rate=0.9995)
+2
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `import sparestock` and `--help` do not wait for NumPy.
+_MODULES = ["poisson", "simulate"]
+_CLASSES = {
+    "BaseStock": "base_stock",
+    "Erlang": "lifetimes",
+    "Exponential": "lifetimes",
+    "Gamma": "lifetimes",
+    "PrecisionError": "precision",
+    "Superposition": "demand",
+}
+__all__ = [*_CLASSES, *_MODULES]
+
+if TYPE_CHECKING:
+    from . import poisson as poisson
+    from . import simulate as simulate
+    from .base_stock import BaseStock as BaseStock
+    from .demand import Superposition as Superposition
+    from .lifetimes import *  # noqa: F403
+    from .precision import PrecisionError as PrecisionError
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f".{name}", __name__)
+    if name in _CLASSES:
+        return getattr(import_module(f".{_CLASSES[name]}", __name__), name)
+    raise AttributeError(f"module 'sparestock' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

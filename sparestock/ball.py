@@ -1,0 +1,145 @@
+"""Arrays that carry an estimate of their own error.
+
+A formula written with balls tells how many digits it lost, so that `precision` can run it again
+with more. The radius is a first-order running estimate, not a rigorous enclosure.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .inputs import Array
+
+if TYPE_CHECKING:
+    from .precision import Arithmetic
+
+
+class Ball:
+    """The values ``mid ± rad``, in one arithmetic. Plain operands count as exact."""
+
+    __array_ufunc__ = None  # so that array * ball comes here
+
+    def __init__(self, ar: Arithmetic, mid: Any, rad: Any) -> None:
+        self.ar = ar
+        self.mid: Array = np.asarray(mid)
+        self.rad: Array = np.asarray(rad)
+
+    def _rounded(self, mid: Any, rad: Any, roundings: Any = 1) -> Ball:
+        return Ball(self.ar, mid, rad + abs(mid) * (roundings * self.ar.eps) + self.ar.tiny)
+
+    def __add__(self, other: Any) -> Ball:
+        other = self.ar.number(other)
+        return self._rounded(self.mid + other.mid, self.rad + other.rad)
+
+    def __sub__(self, other: Any) -> Ball:
+        return self + -self.ar.number(other)
+
+    def __mul__(self, other: Any) -> Ball:
+        other = self.ar.number(other)
+        rad = self.rad * (abs(other.mid) + other.rad) + abs(self.mid) * other.rad
+        return self._rounded(self.mid * other.mid, rad)
+
+    def __truediv__(self, other: Any) -> Ball:
+        other = self.ar.number(other)
+        clear = np.asarray(abs(other.mid) > 2 * other.rad, bool)
+        mid = self.mid / np.where(clear, other.mid, 1)
+        rad = (self.rad + abs(mid) * other.rad) / np.where(clear, abs(other.mid) - other.rad, 1)
+        return self._rounded(mid, np.where(clear, rad, np.inf))
+
+    def __pow__(self, power: Any) -> Ball:
+        """A positive ball to any power."""
+        return (self.log() * power).exp()
+
+    def __neg__(self) -> Ball:
+        return Ball(self.ar, -self.mid, self.rad)
+
+    def __abs__(self) -> Ball:
+        return Ball(self.ar, abs(self.mid), self.rad)
+
+    def __rsub__(self, other: Any) -> Ball:
+        return -self + other
+
+    def __rtruediv__(self, other: Any) -> Ball:
+        return self.ar.number(other) / self
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def exp(self) -> Ball:
+        mid = self.ar.call("exp", self.mid)
+        return self._rounded(mid, mid * self.rad, 2)
+
+    def expm1(self) -> Ball:
+        mid = self.ar.call("expm1", self.mid)
+        return self._rounded(mid, self.ar.call("exp", self.mid) * self.rad, 2)
+
+    def log(self) -> Ball:
+        return self._rounded(self.ar.call("log", self.mid), self.rad / self.mid, 2)
+
+    def log1p(self) -> Ball:
+        return self._rounded(self.ar.call("log1p", self.mid), self.rad / (1 + self.mid), 2)
+
+    def __getitem__(self, index: Any) -> Ball:
+        return self.map(lambda part: part[index])
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        value = self.ar.number(value)
+        self.mid[index], self.rad[index] = value.mid[()], value.rad[()]
+
+    def map(self, rearrange: Callable[[Array], Any]) -> Ball:
+        """Reshape, repeat or reorder the entries."""
+        return Ball(self.ar, rearrange(self.mid), rearrange(self.rad))
+
+    def sum(self) -> Ball:
+        """The sum along the last axis."""
+        growth = np.log2(self.mid.shape[-1] + 1) * self.ar.eps
+        return Ball(self.ar, self.mid.sum(-1), self.rad.sum(-1) + abs(self.mid).sum(-1) * growth)
+
+    def cumsum(self) -> Ball:
+        """Running sums along the last axis, whose rounding errors add up as a random walk."""
+        steps = 2 * np.sqrt(np.arange(self.mid.shape[-1]))
+        rounding = abs(self.mid).cumsum(-1) * steps * self.ar.eps
+        return Ball(self.ar, self.mid.cumsum(-1), self.rad.cumsum(-1) + rounding)
+
+    def convolve(self, other: Ball) -> Ball:
+        """Convolve the rows of two tables of probabilities, keeping this one's width.
+
+        The sums are direct: an FFT's absolute error would erase the tail.
+        """
+        convolve = self.ar.convolve
+        rad = convolve(self.rad, other.mid + other.rad) + convolve(self.mid, other.rad)
+        terms = np.minimum(np.arange(self.mid.shape[-1]), other.mid.shape[-1])
+        return self._rounded(convolve(self.mid, other.mid), rad, 2 + np.sqrt(terms) / 2)
+
+    def widen(self, error: Any) -> Ball:
+        """Add an error that did not come from rounding, such as a dropped remainder."""
+        return Ball(self.ar, self.mid, self.rad + error)
+
+    def within(self, tolerance: Any) -> Array:
+        """Where the relative error is within tolerance, or the value is below float64's range."""
+        size = abs(self.mid)
+        return np.asarray((self.rad <= size * tolerance) | (size + self.rad < self.ar.floor), bool)
+
+    def is_zero(self) -> Array:
+        """Where the value is zero for certain."""
+        return np.asarray((self.mid == 0) & (self.rad == 0), bool)
+
+
+def where(condition: Any, yes: Ball, no: Any) -> Ball:
+    """Choose entry by entry."""
+    no = yes.ar.number(no)
+    return Ball(yes.ar, np.where(condition, yes.mid, no.mid), np.where(condition, yes.rad, no.rad))
+
+
+def tighter(first: Ball, second: Ball) -> Ball:
+    """Of two ways to compute the same values, the one that lost less, entry by entry."""
+    return where(np.asarray(second.rad < first.rad, bool), second, first)
+
+
+def join(balls: Sequence[Ball], axis: int = -1) -> Ball:
+    """Concatenate."""
+    mid, rad = [ball.mid for ball in balls], [ball.rad for ball in balls]
+    return Ball(balls[0].ar, np.concatenate(mid, axis), np.concatenate(rad, axis))

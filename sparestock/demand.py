@@ -1,0 +1,193 @@
+"""Demand processes: what turns lifetimes into counts of units on order.
+
+A count depends on when one looks. At a random time it is Smith and Dekker's p_n; just after an
+arrival, that arrival included, it is their p*_n. A unit of demand sees the units ahead of it and
+itself, which is the count at an arrival unless demand comes in batches.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from . import inputs
+from .ball import Ball, where
+from .counts import Count, RenewalCount, Table
+from .inputs import Array
+from .lifetimes import Lifetime
+from .precision import TOLERANCE, Arithmetic
+
+View: TypeAlias = Literal["time", "arrival", "unit"]
+
+MAX_SOURCES = 100_000
+MAX_WINDOW = 200_000
+
+
+class Demand(ABC):
+    """A stationary stream of demands."""
+
+    @abstractmethod
+    def rate(self, ar: Arithmetic, view: View = "unit") -> Ball:
+        """Units, or arrivals, per unit of time."""
+
+    @abstractmethod
+    def table(self, ar: Arithmetic, t: Array, view: View, limit: int) -> Table:
+        """Units demanded within the last t, tabulated up to a limit."""
+
+    @abstractmethod
+    def moments(self, ar: Arithmetic, t: Array, view: View) -> tuple[Ball, Ball]:
+        """Mean and variance of that count, for one t, at a random time or at an arrival."""
+
+    @abstractmethod
+    def tolerance(self, horizon: Any) -> float:
+        """The relative error promised in float64 for lead times up to the horizon."""
+
+    def count(self, ar: Arithmetic, t: Array, view: View, limit: int) -> Count:
+        """The same count as `table`, in whichever form is quickest to ask up to the limit."""
+        return self.table(ar, t, view, limit)
+
+
+@dataclass(frozen=True)
+class Renewal(Demand):
+    """One unit demanded at the end of each life. A lifetime given as a demand means this."""
+
+    lifetime: Lifetime
+
+    def rate(self, ar: Arithmetic, view: View = "unit") -> Ball:
+        return 1 / self.lifetime.raw_moment(ar, 1)
+
+    def tolerance(self, horizon: Any) -> float:
+        return self.lifetime.tolerance(horizon)
+
+    def count(self, ar: Arithmetic, t: Array, view: View, limit: int = 0) -> Count:
+        return RenewalCount(ar, self.lifetime, t, at_arrival=view != "time")
+
+    def table(self, ar: Arithmetic, t: Array, view: View, limit: int) -> Table:
+        n = Table.levels(ar, limit)
+        count = self.count(ar, t, view)
+        if ar.is_float and t.size == 1 and self.tolerance(t[0]) == TOLERANCE:
+            # Mending single entries here is cheaper than redoing all their convolutions in mpmath.
+            masses = ar.refine(lambda ar, n: self.count(ar, t, view).pmf(n), n, tolerance=4e-13)
+        else:
+            masses = count.pmf(n)
+        return Table(masses, count.more_than(n[-1:]), count.excess(n[-1:]))
+
+    def moments(self, ar: Arithmetic, t: Array, view: View) -> tuple[Ball, Ball]:
+        # Summing tails outward from a whole number near the mean keeps every term positive.
+        count = self.count(ar, t, view)
+        centre = int(t[0] / self.lifetime.mean) + (view != "time")
+        for width in 8 << np.arange(20):
+            if width > MAX_WINDOW:
+                raise ValueError(
+                    f"the orders outstanding spread over more than {MAX_WINDOW:,} values"
+                )
+            step = np.arange(width)
+            above = count.more_than(centre + step)[0]
+            below = where(step < centre, count.at_most(np.maximum(centre - 1 - step, 0))[0], 0)
+            square = ((above + below) * (2 * step + 1)).sum()
+            if (above + below).mid[-1] * width**2 <= square.mid * ar.eps:
+                break
+        shift = (above - below).sum()
+        return shift + centre, square - shift * shift
+
+    def __repr__(self) -> str:
+        return repr(self.lifetime)
+
+
+class Superposition(Demand):
+    """Independent sources that draw on one stock, such as the plants behind a warehouse.
+
+    Counts follow Smith and Dekker's Lemmas 3 and 4. Alike sources are computed once.
+
+    >>> from sparestock import BaseStock, Erlang
+    >>> warehouse = BaseStock(Superposition([Erlang(4, mean=20)] * 4), lead_time=6)
+    >>> f"{warehouse.outstanding_at_arrival(10):.2e}"
+    '1.64e-15'
+    """
+
+    def __init__(self, sources: Iterable[Any]) -> None:
+        self._copies: Counter[Demand] = Counter()
+        for source in map(as_demand, inputs.sequence("sources", sources)):
+            self._copies.update(source._copies if isinstance(source, Superposition) else [source])
+        if not 1 <= self._copies.total() <= MAX_SOURCES:
+            raise inputs.refuse("the number of sources", self._copies.total(), "from 1 to 100,000")
+
+    @property
+    def sources(self) -> tuple[Demand, ...]:
+        return tuple(self._copies.elements())
+
+    def rate(self, ar: Arithmetic, view: View = "unit") -> Ball:
+        return sum((d.rate(ar, view) * k for d, k in self._copies.items()), ar.zeros())
+
+    def tolerance(self, horizon: Any) -> float:
+        return max(source.tolerance(horizon) for source in self._copies)
+
+    def _shares(self, ar: Arithmetic, view: View) -> list[Ball]:
+        """The chance that an arrival, or a unit, comes from each kind of source."""
+        total = self.rate(ar, view)
+        return [source.rate(ar, view) * k / total for source, k in self._copies.items()]
+
+    def seen_by(self, ar: Arithmetic, t: Array, view: View, limit: int) -> dict[Demand, Table]:
+        """Each source's own term of Lemma 4: it looks at its arrival, the rest at a random time."""
+        own, alike = [], []
+        for source, copies in self._copies.items():
+            seen, usual = source.table(ar, t, view, limit), source.table(ar, t, "time", limit)
+            others = usual * (copies - 1) if copies > 1 else None
+            own.append(seen + others if others else seen)
+            alike.append(usual + others if others else usual)
+        # Running sums from each end give "all kinds but this one" without a sum for each.
+        for order in (range(len(own)), range(len(own) - 1, -1, -1)):
+            running = None
+            for i in order:
+                own[i] = own[i] + running if running else own[i]
+                if i != order[-1]:
+                    running = running + alike[i] if running else alike[i]
+        return dict(zip(self._copies, own, strict=True))
+
+    def table(self, ar: Arithmetic, t: Array, view: View, limit: int) -> Table:
+        if view != "time":
+            terms = self.seen_by(ar, t, view, limit)
+            return Table.mixture(self._shares(ar, view), list(terms.values()))
+        tables = [source.table(ar, t, view, limit) * k for source, k in self._copies.items()]
+        return sum(tables[1:], tables[0])
+
+    def moments(self, ar: Arithmetic, t: Array, view: View) -> tuple[Ball, Ball]:
+        usual = {source: source.moments(ar, t, "time") for source in self._copies}
+        mean, variance = (
+            sum((usual[source][i] * k for source, k in self._copies.items()), ar.zeros())
+            for i in (0, 1)
+        )
+        if view == "time":
+            return mean, variance
+        # The arriving source swaps its usual moments for those at an arrival.
+        shift = square = ar.zeros()
+        for share, source in zip(self._shares(ar, view), self._copies, strict=True):
+            own_mean, own_variance = source.moments(ar, t, view)
+            step = own_mean - usual[source][0]
+            shift += share * step
+            square += share * (own_variance - usual[source][1] + step * step)
+        return mean + shift, variance + square - shift * shift
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Superposition) and self._copies == other._copies
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._copies.items()))
+
+    def __repr__(self) -> str:
+        lists = (f"[{d!r}]" + (f" * {k}" if k > 1 else "") for d, k in self._copies.items())
+        return f"Superposition({' + '.join(lists)})"
+
+
+def as_demand(demand: Any) -> Demand:
+    """A demand as it is, or the renewal demand of a lifetime."""
+    if isinstance(demand, Demand):
+        return demand
+    if isinstance(demand, Lifetime):
+        return Renewal(demand)
+    raise inputs.refuse("demand", demand, "a lifetime such as Exponential(20), or a Superposition")

@@ -1,0 +1,110 @@
+"""What a family of lifetimes supplies, and what every lifetime then offers.
+
+T_n is the sum of n independent lifetimes of mean μ. G_n(t) = P(T_n ≤ t), and H_n(t) = E(t − T_n)⁺
+is its integral. Every (S−1, S) measure follows from these two and their complements.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import inputs
+from ..ball import Ball
+from ..inputs import Array, Number
+from ..precision import TOLERANCE, Arithmetic, Real, evaluate, pairwise
+
+
+class Sums(NamedTuple):
+    """The distribution of T_n, with a row for each t and a column for each n."""
+
+    cdf: Ball  #: G_n(t) = P(T_n ≤ t)
+    sf: Ball  #: P(T_n > t)
+    early: Ball  #: H_n(t) = E(t − T_n)⁺
+    late: Ball  #: E(T_n − t)⁺
+
+
+class Lifetime(ABC):
+    """The distribution of the time between demands, or of a lead time."""
+
+    #: The exact parameters, which decide equality. A lifetime does not change once made.
+    _key: tuple[Any, ...]
+
+    @abstractmethod
+    def _sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
+        """`Sums` for times t > 0 and increasing counts n ≥ 1."""
+
+    @abstractmethod
+    def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
+        """E T^order, for orders 1 to 3."""
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        """Independent draws."""
+
+    def tolerance(self, horizon: Any) -> float:
+        """The relative error promised in float64 for times up to the horizon."""
+        return TOLERANCE
+
+    def sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
+        """`Sums` for any times t ≥ 0 and counts n ≥ 0, where T_0 = 0."""
+        levels, column = np.unique(n, return_inverse=True)
+        zero = ar.zeros(t.size, levels.size)
+        result = Sums(
+            cdf=zero + (levels == 0),
+            sf=zero + (levels > 0),
+            early=zero + ar.number(t[:, None]) * (levels == 0),
+            late=zero + self.raw_moment(ar, 1) * levels,
+        )
+        rows, columns = np.flatnonzero(t > 0), np.flatnonzero(levels)
+        if rows.size and columns.size:
+            for whole, part in zip(result, self._sums(ar, t[rows], levels[columns]), strict=True):
+                whole[np.ix_(rows, columns)] = part
+        return Sums(*(part[:, column] for part in result))
+
+    def moment(self, order: int, *, dps: int | None = None) -> Real:
+        """E T^order, for orders 1 to 3."""
+        order = inputs.whole("order", order, 1, 3)
+        return evaluate(lambda ar: self.raw_moment(ar, order), dps=dps, tolerance=self.tolerance(0))
+
+    @property
+    def mean(self) -> float:
+        """The mean life μ."""
+        return self.moment(1)
+
+    @property
+    def variance(self) -> float:
+        """The variance σ² of one life."""
+        return evaluate(self.spread, dps=None, tolerance=self.tolerance(0))
+
+    def spread(self, ar: Arithmetic) -> Ball:
+        """σ², for use inside other formulas."""
+        mean = self.raw_moment(ar, 1)
+        return self.raw_moment(ar, 2) - mean * mean
+
+    def cdf(self, t: Number, n: Number = 1, *, dps: int | None = None) -> Real:
+        """G_n(t): the probability that n lives end by time t."""
+        return self._at("cdf", t, n, dps)
+
+    def sf(self, t: Number, n: Number = 1, *, dps: int | None = None) -> Real:
+        """The probability that n lives last beyond time t."""
+        return self._at("sf", t, n, dps)
+
+    def cdf_integral(self, t: Number, n: Number = 1, *, dps: int | None = None) -> Real:
+        """H_n(t) = E(t − T_n)⁺, the integral of G_n up to t."""
+        return self._at("early", t, n, dps)
+
+    def _at(self, name: str, t: Number, n: Number, dps: int | None) -> Real:
+        def formula(ar: Arithmetic, t: Array, n: Array) -> Ball:
+            return pairwise(ar, lambda t, n: getattr(self.sums(ar, t, n), name), t, n)
+
+        t, n = inputs.broadcast(t=inputs.reals("t", t), n=inputs.counts("n", n))
+        return evaluate(formula, t, n, dps=dps, tolerance=self.tolerance(t.max(initial=0)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)

@@ -1,0 +1,89 @@
+"""Gamma lifetimes, with Erlang and exponential ones as special cases."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import inputs
+from ..ball import Ball
+from ..gamma_tails import gamma_balls
+from ..inputs import Array, Number, show
+from ..precision import Arithmetic
+from .base import Lifetime, Sums
+
+MAX_SHAPE = 10**6
+MAX_ARGUMENT = 2e9
+
+
+class Gamma(Lifetime):
+    """A gamma lifetime, whose squared coefficient of variation is 1/shape.
+
+    A shape above 1 is wear; below 1, failures come in clusters. Shapes run from 1e-6 to 1e6.
+    T_n is gamma again, with n times the shape.
+
+    >>> f"{Gamma('0.5', mean=3).sf(200):.4e}"
+    '3.2153e-16'
+    """
+
+    def __init__(self, shape: Number, mean: Number) -> None:
+        self._shape, self._mean = inputs.positive("shape", shape), inputs.positive("mean", mean)
+        if not 0.999 / MAX_SHAPE <= self._shape <= MAX_SHAPE:
+            raise inputs.refuse("shape", shape, "from 1e-6 to 1e6")
+        self._scale = self._mean / self._shape
+        self._key = ("gamma", self._shape, self._mean)
+
+    @property
+    def shape(self) -> float:
+        return float(self._shape)
+
+    @property
+    def scale(self) -> float:
+        return float(self._scale)
+
+    def _sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
+        if t.max() / self._scale > MAX_ARGUMENT:
+            limit = f"at most {MAX_ARGUMENT * self.scale:.3g} for {self}"
+            raise inputs.refuse("the lead time", t.max(), limit)
+        a, x = ar.number(n) * self._shape, ar.number(t[:, None]) / self._scale
+        cdf, sf, early, late = gamma_balls(a, x, *Sums._fields)
+        return Sums(cdf, sf, early * self._scale, late * self._scale)
+
+    def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
+        return ar.number(math.prod((self._shape + j) * self._scale for j in range(order)))
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.gamma(self.shape, self.scale, size)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({show(self._shape)}, mean={show(self._mean)})"
+
+
+class Erlang(Gamma):
+    """A life of ``order`` equal exponential stages: Smith and Dekker's model of wear.
+
+    >>> Erlang(4, mean=20).variance
+    100.0
+    """
+
+    def __init__(self, order: Number, mean: Number) -> None:
+        super().__init__(inputs.whole("order", order, 1, MAX_SHAPE), mean)
+
+    @property
+    def order(self) -> int:
+        return int(self._shape)
+
+
+class Exponential(Gamma):
+    """A life without memory, which makes demand a Poisson process.
+
+    >>> f"{Exponential(20).sf(6):.4f}"
+    '0.7408'
+    """
+
+    def __init__(self, mean: Number) -> None:
+        super().__init__(1, mean)
+
+    def __repr__(self) -> str:
+        return f"Exponential({show(self._mean)})"

@@ -1,0 +1,188 @@
+"""The one place that chooses between float64 and mpmath.
+
+A formula is written once, as a function of an `Arithmetic` that returns a `Ball`. `evaluate` runs
+it, reads off how much it lost, and runs it again with more bits wherever that was too much. So a
+float64 result may have been worked out in mpmath, and ``dps=n`` finds its own working precision.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import mpmath
+import numpy as np
+
+from . import inputs
+from .ball import Ball
+from .inputs import Array
+
+#: A float, an ``mpmath.mpf`` when ``dps`` is given, or an array of either for array arguments.
+Real: TypeAlias = Any
+Formula: TypeAlias = Callable[..., Ball]
+
+TOLERANCE = 1e-12
+NUMERICAL_TOLERANCE = 1e-9
+MAX_DPS = 1000
+MAX_EXTRA_BITS = 8000
+
+
+class PrecisionError(ValueError, ArithmeticError):
+    """The promised digits cannot be delivered. The message says why."""
+
+
+class Arithmetic:
+    """float64, or a private mpmath context of so many bits, on NumPy arrays."""
+
+    def __init__(self, bits: int | None) -> None:
+        self.is_float = bits is None
+        self.bits = bits or 53
+        self.dtype: type = float if self.is_float else object
+        # eps is one rounding; tiny is one underflow; below floor, nothing is promised.
+        self.eps: Any = 2.0**-53
+        self.tiny: float = 1e-321 if self.is_float else 0
+        self.floor: float = 1e-300 if self.is_float else 0
+        if not self.is_float:
+            self.mp = mpmath.MPContext()
+            self.mp.prec = self.bits
+            self.eps = self.mp.ldexp(1, -self.bits)
+
+    def scalar(self, value: Any) -> Any:
+        """The nearest number of this arithmetic."""
+        if self.is_float:
+            try:
+                return float(value)
+            except OverflowError:
+                return math.inf if value > 0 else -math.inf
+        if isinstance(value, Fraction):
+            return self.mp.fdiv(value.numerator, value.denominator)
+        return self.mp.mpf(value.item() if isinstance(value, np.generic) else value)
+
+    def array(self, values: Any) -> Array:
+        """The nearest numbers of this arithmetic."""
+        values = np.asarray(values)
+        if self.is_float and values.dtype != object:
+            return values.astype(float)
+        return np.array([self.scalar(v) for v in values.flat], self.dtype).reshape(values.shape)
+
+    def number(self, values: Any) -> Ball:
+        """Exact values, or a ball of another arithmetic, as a ball of this one."""
+        if isinstance(values, Ball):
+            if values.ar is self:
+                return values
+            return self.number(values.mid).widen(self.array(values.rad))
+        values = np.asarray(values)
+        mid = self.array(values)
+        if values.dtype != object:
+            return Ball(self, mid, np.zeros(mid.shape, self.dtype))
+        underflow = np.asarray(values != 0, bool) * self.tiny
+        return Ball(self, mid, abs(mid) * self.eps + underflow)
+
+    def zeros(self, *shape: int) -> Ball:
+        return self.number(np.zeros(shape))
+
+    def call(self, function: str, values: Any) -> Array:
+        """Apply a function that NumPy and mpmath know by the same name."""
+        if self.is_float:
+            return np.asarray(getattr(np, function)(values))
+        return np.asarray(np.frompyfunc(getattr(self.mp, function), 1, 1)(values), object)
+
+    def convolve(self, left: Array, right: Array) -> Array:
+        """Convolve row by row, keeping the width of ``left``."""
+        rows, width = left.shape
+        right = np.broadcast_to(right, (rows, right.shape[1]))[:, :width]
+        result: Array = np.zeros(left.shape, self.dtype)
+        if not self.is_float:
+            for row, n in np.ndindex(rows, width):
+                result[row, n] = self.mp.fdot(left[row, n::-1], right[row, : n + 1])
+        elif rows > right.shape[1]:
+            for n in range(right.shape[1]):
+                result[:, n:] += left[:, : width - n] * right[:, n, None]
+        else:
+            for row in range(rows):
+                result[row] = np.convolve(left[row], right[row])[:width]
+        return result
+
+    def refine(self, formula: Formula, *args: Array, tolerance: Any) -> Ball:
+        """Evaluate ``formula(ar, *args)``, with more bits for the entries that need them.
+
+        The arguments are flat arrays that run along the last axis of the result.
+        """
+        result = formula(self, *args).map(np.array)
+        todo = ~result.within(tolerance)
+        extra = 64
+        while todo.any():
+            if extra > MAX_EXTRA_BITS:
+                raise PrecisionError(
+                    f"cancellation takes more than {MAX_EXTRA_BITS} bits from this result, "
+                    "which may be exactly zero"
+                )
+            columns = todo.reshape(-1, todo.shape[-1]).any(0)
+            finer = formula(arithmetic(self.bits + extra), *(arg[columns] for arg in args))
+            result[..., columns] = self.number(finer)
+            todo[..., columns] = ~(result[..., columns].within(tolerance) | finer.within(tolerance))
+            extra *= 3
+        return result
+
+
+FLOAT = Arithmetic(None)
+
+
+def arithmetic(bits: int) -> Arithmetic:
+    """This thread's arithmetic of at least so many bits."""
+    return _arithmetic(-(-bits // 32) * 32, threading.get_ident())
+
+
+@lru_cache(maxsize=64)
+def _arithmetic(bits: int, thread: int) -> Arithmetic:
+    # mpmath changes a context's precision inside its own functions, so threads cannot share one.
+    return Arithmetic(bits)
+
+
+def working(dps: int | None, tolerance: float = TOLERANCE) -> tuple[Arithmetic, Any]:
+    """The arithmetic to start in, and the relative error to reach."""
+    if dps is None:
+        return FLOAT, tolerance
+    dps = inputs.whole("dps", dps, 1, MAX_DPS)
+    ar = arithmetic(math.ceil(dps * math.log2(10)) + 48)
+    return ar, ar.mp.mpf(10) ** -(dps + 3)
+
+
+def evaluate(formula: Formula, *args: Array, dps: int | None, tolerance: float = TOLERANCE) -> Real:
+    """The value of ``formula(ar, *args)`` under the precision contract.
+
+    The arguments share one shape, which the result takes. The formula sees them flattened.
+    """
+    ar, tolerance = working(dps, tolerance)
+    shape = args[0].shape if args else ()
+    if 0 in shape:
+        return np.empty(shape, ar.dtype)
+    with np.errstate(all="ignore"):  # an overflow or a NaN shows in the radius
+        flat = (arg.ravel() for arg in args)
+        ball = ar.refine(lambda *a: formula(*a).map(np.ravel), *flat, tolerance=tolerance)
+    # What is not known to differ from zero has no sign.
+    return publish(np.where(abs(ball.mid) < ball.rad, 0 * ar.eps, ball.mid).reshape(shape))
+
+
+def publish(values: Array) -> Real:
+    """Floats, or numbers of mpmath's global context, with a lone value unwrapped."""
+    if values.dtype == object:
+        exported = [mpmath.mp.make_mpf(v._mpf_) for v in values.flat]
+        values = np.array(exported, object).reshape(values.shape)
+    return values.item() if values.ndim == 0 else values
+
+
+def pairwise(ar: Arithmetic, grid: Callable[[Array, Array], Ball], t: Array, n: Array) -> Ball:
+    """Values at the pairs (t[i], n[i]), from a function that fills a grid of times by counts."""
+    times, row = np.unique(t, return_inverse=True)
+    levels, column = np.unique(n, return_inverse=True)
+    if times.size * levels.size <= 4 * t.size:
+        return grid(times, levels)[row, column]
+    result = ar.zeros(t.size)
+    for level in levels:
+        result[n == level] = grid(t[n == level], level[None])[:, 0]
+    return result

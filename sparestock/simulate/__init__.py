@@ -1,0 +1,10 @@
+"""Event simulation: seeded, with confidence intervals, and sharing no formula with the models.
+
+A simulation draws lifetimes and keeps the books. Each runs independent replications, and gives
+every measure as an `Estimate`.
+"""
+
+from .estimate import Estimate
+from .shelf import Simulation, base_stock
+
+__all__ = ["Estimate", "Simulation", "base_stock"]

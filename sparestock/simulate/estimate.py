@@ -1,0 +1,63 @@
+"""Replications, and the confidence intervals that they give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import inputs
+
+REPLICATIONS = 40
+MAX_EVENTS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A simulated value and its confidence interval. ``x in estimate`` tests the interval.
+
+    The interval is Student's, over the replications. It means little for an event that only a few
+    of them saw, and has no width for one that none did.
+    """
+
+    value: float
+    half_width: float
+
+    @property
+    def low(self) -> float:
+        return self.value - self.half_width
+
+    @property
+    def high(self) -> float:
+        return self.value + self.half_width
+
+    def __contains__(self, value: float) -> bool:
+        return bool(self.low <= value <= self.high)
+
+    def __str__(self) -> str:
+        return f"{self.value:.5g} ± {self.half_width:.2g}"
+
+
+class Replications:
+    """The random streams of one experiment, and its level of confidence."""
+
+    def __init__(self, seed: int, confidence: float) -> None:
+        self.confidence = float(inputs.exact("confidence", confidence))
+        if not 0 < self.confidence < 1:
+            raise inputs.refuse("confidence", confidence, "between 0 and 1, such as 0.99")
+        self.streams = np.random.default_rng(inputs.whole("seed", seed, 0, 2**64)).spawn(
+            REPLICATIONS
+        )
+
+    def ratio(self, totals: Any, exposures: Any = 1) -> Estimate:
+        """Σ totals / Σ exposures, with one of each from each replication."""
+        from scipy.special import stdtrit
+
+        totals, exposures = np.broadcast_arrays(np.asarray(totals, float), exposures)
+        if not exposures.any():
+            return Estimate(np.inf if totals.any() else 0.0, 0.0)
+        value = totals.sum() / exposures.sum()
+        error = np.std(totals - value * exposures, ddof=1) / exposures.mean() / np.sqrt(totals.size)
+        quantile = stdtrit(totals.size - 1, (1 + self.confidence) / 2)
+        return Estimate(float(value), float(quantile * error))
