@@ -1,0 +1,274 @@
+"""Rules of proof for definitions, sums and integrals. Each checks its own side conditions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from .notation import replace, substitute, unfolded
+from .proof import Goal, ProofError, Rewrite, Step, decide, require, require_in_domain
+from .render import latex
+from .statement import Premise, Theorem
+
+CONVERGENCE = Premise("The series and integrals converge absolutely, so they may be rearranged.")
+
+
+def unfold(*functions: Any) -> Rewrite:
+    """Replace defined functions by their definitions, in the order given."""
+
+    def rewrite(expr: sp.Expr) -> sp.Expr:
+        for function in functions:
+            expr = replace(expr, function, unfolded)
+        return expr
+
+    names = ", ".join(f"${latex(f(*f.variables))}$" for f in functions)
+    return Rewrite.of(f"By the definition of {names}", rewrite)
+
+
+def use(
+    fact: Theorem | Premise, *instances: dict[sp.Symbol, Any], reverse: bool = False
+) -> Rewrite:
+    """Replace the left side of a theorem or premise by its right, at the given values."""
+    if not isinstance(fact, Theorem | Premise):
+        raise TypeError(f"a proof may lean on a theorem or a premise, not on {fact!r}")
+
+    def rewrite(expr: sp.Expr) -> sp.Expr:
+        for values in instances or ({},):
+            for symbol, value in values.items():
+                require_in_domain(symbol, sp.sympify(value))
+                require(symbol not in fact.fixed_symbols(), f"{symbol} is free to vary in {fact}")
+            old, new = substitute(fact.left, values), substitute(fact.right, values)
+            expr = expr.xreplace({new: old} if reverse else {old: new})
+        return expr
+
+    reason = (
+        f"By “{fact.name}”"
+        if isinstance(fact, Theorem)
+        else f"By the premise on ${latex(fact.left)}$"
+    )
+    return Rewrite.of(reason, rewrite, fact)
+
+
+def algebra(simplify: Any = sp.factor, reason: str = "Simplify") -> Rewrite:
+    """Apply one of SymPy's own simplifications."""
+    return Rewrite.of(reason, simplify)
+
+
+def _parts(total: sp.Sum | sp.Integral) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+    """The term, index and limits of the outermost sum or integral."""
+    *inner, (index, low, high) = total.limits
+    return total.func(total.function, *inner) if inner else total.function, index, low, high
+
+
+def _on_sums(reason: str, rule: Any, *needs: Any, kind: Any = sp.Sum) -> Rewrite:
+    return Rewrite.of(reason, lambda expr: replace(expr, kind, lambda x: rule(*_parts(x))), *needs)
+
+
+def linearity() -> Rewrite:
+    """Split sums and integrals over their terms, and take constants outside."""
+
+    def split(total: sp.Expr) -> sp.Expr:
+        term, index, low, high = _parts(total)
+        terms = sp.Add.make_args(sp.expand(term, power_exp=False, power_base=False, log=False))
+        pieces = (piece.as_independent(index, as_Add=False) for piece in terms)
+        return sp.Add(*(c * total.func(f, (index, low, high)) for c, f in pieces))
+
+    return Rewrite.of(
+        "By linearity", lambda e: replace(e, (sp.Sum, sp.Integral), split), CONVERGENCE
+    )
+
+
+def collect() -> Step:
+    """Bring integrals, or sums, over one range to the left and under one sign."""
+
+    def rule(goal: Goal) -> list[Goal]:
+        gap = goal.left - goal.right
+        (kind, limits), *others = {(x.func, x.limits) for x in gap.atoms(sp.Sum, sp.Integral)}
+        require(not others, "there is only one range")
+        merged = kind(gap.replace(kind, lambda term, *_: term), *limits)
+        require(decide(merged - gap), "the two sides are linear in them")
+        return [Goal(merged, sp.S.Zero)]
+
+    return Step("Bring everything under one sign", rule)
+
+
+def shift_to(start: Any) -> Rewrite:
+    """Shift the index of each sum so that it runs from ``start``."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        by = low - start
+        require(by.is_integer, f"the shift {by} is whole")
+        return sp.Sum(substitute(term, {k: k + by}), (k, start, high - by))
+
+    return _on_sums(f"Shift the index to run from ${latex(start)}$", rule)
+
+
+def _terms(term: sp.Expr, k: sp.Symbol, first: sp.Expr, count: int) -> sp.Expr:
+    """``count`` terms from ``first`` on or, if it is negative, minus those before ``first``."""
+    points = [first + j for j in range(min(count, 0), max(count, 0))]
+    for point in points:
+        require_in_domain(k, point)
+    return sp.sign(count) * sp.Add(*(substitute(term, {k: point}) for point in points))
+
+
+def start_at(start: Any) -> Rewrite:
+    """Move single terms into or out of each sum that begins a few terms from ``start``."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        if not (count := sp.expand(start - low)).is_Integer:
+            return None
+        return _terms(term, k, low, int(count)) + sp.Sum(term, (k, start, high))
+
+    return _on_sums(f"Move terms so that the sums start at ${latex(start)}$", rule)
+
+
+def end_at(end: Any) -> Rewrite:
+    """Move single terms into or out of each sum that stops a few terms from ``end``."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        if not (count := sp.expand(high - end)).is_Integer:
+            return None
+        return sp.Sum(term, (k, low, end)) + _terms(term, k, end + 1, int(count))
+
+    return _on_sums(f"Move terms so that the sums end at ${latex(end)}$", rule)
+
+
+def complement() -> Rewrite:
+    """Write each tail as the whole series less its head."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        if high != sp.oo or low == 0:
+            return None
+        return sp.Sum(term, (k, 0, sp.oo)) - sp.Sum(term, (k, 0, low - 1))
+
+    return _on_sums("A tail is the whole series less its head", rule)
+
+
+def telescope(tail: sp.Expr, vanishes: Premise | None = None) -> Rewrite:
+    """Collapse each sum whose term is tail(k) − tail(k + 1).
+
+    An infinite sum needs a premise, whose left side lists what tends to zero. The tail must be a
+    combination of those with constant coefficients.
+    """
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        if not decide(term - tail + substitute(tail, {k: k + 1})):
+            return None
+        if high != sp.oo:
+            return substitute(tail, {k: low}) - substitute(tail, {k: high + 1})
+        if vanishes is None:
+            require(sp.limit(tail, k, sp.oo) == 0, f"{tail} tends to zero")
+        else:
+            for piece in sp.Add.make_args(sp.expand(tail)):
+                varying = piece.as_independent(k, as_Add=False)[1]
+                known = any(varying == sp.expand(limit) for limit in vanishes.left)
+                require(known, f"{varying} tends to zero")
+        return substitute(tail, {k: low})
+
+    reason = f"The sum telescopes: its terms are the differences of ${latex(tail)}$"
+    return _on_sums(reason, rule, *filter(None, [vanishes]))
+
+
+def geometric(converges: Premise | None = None) -> Rewrite:
+    """Sum each polynomial times q^k. An infinite one needs |q| < 1, decided or as a premise."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        factors = sp.Mul.make_args(sp.factor(sp.expand_power_exp(term)))
+        polynomial = sp.Mul(*(f for f in factors if f.is_polynomial(k)))
+        power = sp.Mul(*(f for f in factors if not f.is_polynomial(k)))
+        ratio = sp.simplify(substitute(power, {k: k + 1}) / power)
+        if ratio.has(k):
+            return None
+        if converges is None:
+            gap = sp.factor(1 - ratio)
+            require(gap.is_nonzero, f"the ratio {ratio} is not 1")
+            require(high != sp.oo or (gap.is_positive and ratio.is_positive), f"|{ratio}| < 1")
+        else:
+            require(decide(ratio - converges.left), f"the ratio {ratio} is that of the premise")
+
+        def tail(start: sp.Expr) -> sp.Expr:
+            # Newton's forward differences: Σ_j C(j, m) q^j = q^m / (1 − q)^(m + 1).
+            total, difference, order = sp.S.Zero, polynomial, 0
+            while difference != 0:
+                total += (
+                    substitute(difference, {k: start}) * ratio**order / (1 - ratio) ** (order + 1)
+                )
+                difference, order = (
+                    sp.expand(substitute(difference, {k: k + 1}) - difference),
+                    order + 1,
+                )
+            return total * substitute(power, {k: start})
+
+        return tail(low) - (0 if high == sp.oo else tail(high + 1))
+
+    def innermost_first(total: sp.Sum) -> sp.Expr | None:
+        result = total.function
+        for limits in total.limits:
+            if (result := rule(result, *limits)) is None:
+                return None
+        return result
+
+    rewrite = lambda expr: replace(expr, sp.Sum, innermost_first)  # noqa: E731
+    return Rewrite.of("Sum the geometric series", rewrite, *filter(None, [converges]))
+
+
+def binomial(x: sp.Expr, y: sp.Expr) -> Rewrite:
+    """Sum each constant multiple of Σ C(n, k) x^k y^(n−k)."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, n: sp.Expr) -> sp.Expr | None:
+        pattern = sp.factorial(n) / sp.factorial(k) / sp.factorial(n - k) * x**k * y ** (n - k)
+        constant = sp.simplify(term / pattern)
+        return None if low != 0 or constant.has(k) else constant * (x + y) ** n
+
+    return _on_sums("By the binomial theorem", rule)
+
+
+def exponential_series() -> Rewrite:
+    """Sum each constant multiple of Σ x^k / k!."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        x = sp.simplify((k + 1) * substitute(term, {k: k + 1}) / term)
+        if (low, high) != (0, sp.oo) or x.has(k):
+            return None
+        return substitute(term, {k: 0}) * sp.exp(x)
+
+    return _on_sums("By the series of the exponential", rule)
+
+
+def antiderivative(primitive: sp.Expr, *needs: Premise) -> Rewrite:
+    """Evaluate each integral whose integrand is the derivative of a continuous primitive."""
+
+    def rule(term: sp.Expr, u: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        if not decide(term - primitive.diff(u)):
+            return None
+        end = sp.limit(primitive, u, high) if high == sp.oo else substitute(primitive, {u: high})
+        value = end - substitute(primitive, {u: low})
+        require(not value.has(sp.Limit, sp.nan, sp.zoo), f"{primitive} has limits at the ends")
+        return value
+
+    reason = f"The integrand is the derivative of ${latex(primitive)}$"
+    return _on_sums(reason, rule, *needs, kind=sp.Integral)
+
+
+def integrate() -> Rewrite:
+    """Let SymPy evaluate each integral, provided that it needs no case distinction."""
+
+    def rule(integral: sp.Integral) -> sp.Expr:
+        value = sp.integrate(integral.function, *integral.limits)
+        if value.has(sp.Integral, sp.Piecewise, sp.nan):
+            raise ProofError(f"SymPy does not evaluate {integral}")
+        return value
+
+    return Rewrite.of("Integrate", lambda expr: replace(expr, sp.Integral, rule))
+
+
+def induction(n: sp.Symbol, factor: Any = 1) -> Step:
+    """Prove the first case, and that the gap at n + 1 is ``factor`` times the gap at n."""
+    require(n.is_integer and n.is_nonnegative, f"{n} counts upward")
+
+    def rule(goal: Goal) -> list[Goal]:
+        first = Goal(*(substitute(side, {n: 1 if n.is_positive else 0}) for side in goal))
+        return [first, Goal(*(substitute(side, {n: n + 1}) - factor * side for side in goal))]
+
+    return Step(f"By induction on ${latex(n)}$: the first case, and the step", rule)
