@@ -32,7 +32,8 @@ class Ball:
 
     def __add__(self, other: Any) -> Ball:
         other = self.ar.number(other)
-        return self._rounded(self.mid + other.mid, self.rad + other.rad)
+        inexact = np.asarray((self.mid != 0) & (other.mid != 0), int)
+        return self._rounded(self.mid + other.mid, self.rad + other.rad, inexact)
 
     def __sub__(self, other: Any) -> Ball:
         return self + -self.ar.number(other)

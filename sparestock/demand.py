@@ -165,13 +165,14 @@ class Superposition(Demand):
         if view == "time":
             return mean, variance
         # The arriving source swaps its usual moments for those at an arrival.
+        own = {source: source.moments(ar, t, view) for source in self._copies}
+        steps = [own[source][0] - usual[source][0] for source in own]
         shift = square = ar.zeros()
-        for share, source in zip(self._shares(ar, view), self._copies, strict=True):
-            own_mean, own_variance = source.moments(ar, t, view)
-            step = own_mean - usual[source][0]
-            shift += share * step
-            square += share * (own_variance - usual[source][1] + step * step)
-        return mean + shift, variance + square - shift * shift
+        for share, step, source in zip(self._shares(ar, view), steps, own, strict=True):
+            gap = step - steps[0]
+            shift += share * gap
+            square += share * (own[source][1] - usual[source][1] + gap * gap)
+        return mean + steps[0] + shift, variance + square - shift * shift
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Superposition) and self._copies == other._copies

@@ -128,8 +128,8 @@ def _finish(fraction: _Fraction, a: Any, x: Any, front: Any, second: Any) -> tup
 def _depth(a: Array, x: Array) -> Array:
     """Terms that give float64 accuracy for x ≤ a: a fitted bound, which the tests check."""
     x, gap = x.astype(np.float32), (a - x).astype(np.float32)
-    root = np.cbrt(x)
-    at_mean = 15 * root + 7 * np.cbrt(root) + 1
+    ninth_root = np.exp(np.log(x + 1e-30) / 9)
+    at_mean = ninth_root * (15 * ninth_root * ninth_root + 7) + 1
     far_out = 42 / np.log1p(gap * gap / (9 * x + 1e-12) + 1e-9)
     return 3 + (at_mean**-1.2 + far_out**-1.2) ** (-1 / 1.2)
 
@@ -206,22 +206,25 @@ def _small_side_mp(ar: Arithmetic, a: Any, x: Any) -> tuple[Any, ...]:
     mp = ar.mp
     if not a or not x:
         return (mp.zero,) * 4
-    # For x below the number of bits, Legendre's fraction is slower than paying for 1 − cdf.
-    complement = a < x < ar.bits / 8 and not mp.isint(a)
+    # Until x is about the number of bits, paying for 1 − cdf beats Legendre's fraction.
+    complement = a < x < ar.bits
     guard = 30 + mp.mag(1 + x + a * (abs(mp.log(x)) + abs(mp.log(a))))
-    with mp.extraprec(guard + (int(3 * x) + abs(mp.mag(a)) if complement else 0)):
+    with mp.extraprec(guard + (int(2 * x) + abs(mp.mag(a)) if complement else 0)):
         front = mp.exp(a * mp.log(x) - x - mp.loggamma(a))
-        fraction = _before_mean if x <= a or complement else _after_mean
-        depth = 16 + (2 * int(x) if complement else 0)
-        target = mp.ldexp(1, guard - 10 - mp.prec)
-        previous, second = mp.inf, fraction(a, x, mp.zero, range(depth, 1, -1))
-        while abs(previous - second) > target * (1 + abs(second)):
-            depth *= 2
-            previous, second = second, fraction(a, x, mp.zero, range(depth, 1, -1))
-        if complement:
-            first = x / (a - x + 1 + second)
-            cdf = front / (a - x + first)
-            parts: tuple[Any, ...] = front, 1 - cdf, cdf * first + (a - x), second
+        if x > a and not complement:
+            previous, second, depth = mp.inf, mp.zero, 16
+            while abs(previous - second) > ar.eps / 16 * (1 + abs(second)):
+                previous, second = second, _after_mean(a, x, mp.zero, range(depth, 1, -1))
+                depth *= 2
+            parts = _finish(_after_mean, a, x, front, second)
         else:
-            parts = _finish(fraction, a, x, front, second)
+            # The moments are Kummer series. mpmath's own gammainc gives up on large shapes.
+            kind, shape = ("Z", int(a)) if mp.isint(a) else ("R", a)
+            m0, m1, m2 = (
+                mp.hypsum(1, 1, ("Z", kind), [k, shape + k], x, maxterms=10**8) for k in (1, 2, 3)
+            )
+            tail, loss = front * m0 / a, front * x * m1 / (a * (a + 1))
+            if complement:
+                tail, loss = 1 - tail, loss + (a - x)
+            parts = front, tail, loss, 2 * x * m2 / (m1 * (a + 2))
     return tuple(+part for part in parts)

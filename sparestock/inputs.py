@@ -111,6 +111,9 @@ def reals(name: str, value: Number, least: float = 0, most: float = 1e100) -> Ar
 
 def counts(name: str, value: Number, least: int = 0, most: int = MAX_COUNT) -> Array:
     """An array of whole numbers in a range."""
+    whole_already = isinstance(value, np.ndarray) and value.dtype == np.int64 and value.size
+    if whole_already and least <= value.min() <= value.max() <= most:
+        return value
     array = reals(name, value, least, most)
     integers = array.astype(np.int64)
     broken = np.asarray(integers != array, bool)

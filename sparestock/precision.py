@@ -27,7 +27,7 @@ Formula: TypeAlias = Callable[..., Ball]
 
 TOLERANCE = 1e-12
 NUMERICAL_TOLERANCE = 1e-9
-MAX_DPS = 1000
+MAX_DPS = 5000
 MAX_EXTRA_BITS = 8000
 
 

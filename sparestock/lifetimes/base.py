@@ -104,7 +104,7 @@ class Lifetime(ABC):
         return evaluate(formula, t, n, dps=dps, tolerance=self.tolerance(t.max(initial=0)))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, type(self)) and self._key == other._key
+        return isinstance(other, Lifetime) and self._key == other._key
 
     def __hash__(self) -> int:
         return hash(self._key)

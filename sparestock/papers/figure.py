@@ -1,0 +1,82 @@
+"""One printed figure, and how its verdict follows from two numbers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from .. import inputs
+from ..inputs import Number
+from ..precision import MAX_DPS
+
+
+class Cell(NamedTuple):
+    """Where a figure sits in a printed table."""
+
+    table: str
+    row: str
+    column: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    paper: str
+    locator: str
+    printed: str
+    computed: str
+    verdict: str
+    note: str = ""
+    cell: Cell | None = None
+
+    @property
+    def unexplained(self) -> bool:
+        return self.verdict == "differs" and not self.note
+
+
+def working_digits(digits: int) -> int:
+    """Enough to round once, and for a verdict that does not depend on the digits shown."""
+    return min(max(digits + 10, 20), MAX_DPS)
+
+
+def verdict(printed: str, computed: Number) -> str:
+    """Whether the computed value rounds to the printed digits, is cut off at them, or neither.
+
+    >>> [verdict(text, "0.21686") for text in ("0.2169", "0.2168", "0.2167")]
+    ['agrees', 'truncated', 'differs']
+    """
+    shown, value = Fraction(Decimal(printed)), inputs.exact("computed", computed)
+    last_place = Fraction(10) ** int(Decimal(printed).as_tuple().exponent)
+    if abs(value - shown) <= last_place / 2:
+        return "agrees"
+    if value * shown >= 0 and 0 <= abs(value) - abs(shown) < last_place:
+        return "truncated"
+    return "differs"
+
+
+def rounded(value: Number, digits: int) -> str:
+    """A whole number in full; any other to so many significant digits."""
+    if isinstance(value, int) or not value:
+        return str(int(value))
+    number = inputs.exact("value", value)
+    decimal = Context(prec=digits).divide(number.numerator, number.denominator)
+    if -3 <= decimal.adjusted() < digits:
+        return f"{decimal:.{digits - 1 - decimal.adjusted()}f}"
+    return f"{decimal:.{digits - 1}e}"
+
+
+class Judge(NamedTuple):
+    """Makes the figures of one paper."""
+
+    paper: str
+    digits: int
+
+    def __call__(
+        self, where: str | Cell, printed: str, computed: Number, note: str = "", digits: int = 0
+    ) -> Figure:
+        """``digits`` caps the digits shown, for a value that is known only in float64."""
+        cell = where if isinstance(where, Cell) else None
+        locator = ", ".join(where) if cell else str(where)
+        text = rounded(computed, min(self.digits, digits or self.digits))
+        return Figure(self.paper, locator, printed, text, verdict(printed, computed), note, cell)

@@ -1,0 +1,131 @@
+import math
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy.stats
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sparestock import BaseStock, Erlang, Exponential, Gamma, Superposition
+from tests.compare import assert_close
+from tests.oracles import gamma_measures
+
+BAFFLE = BaseStock(Erlang(4, mean=20), lead_time=6)
+
+
+def sweep(seed, size):
+    rng = np.random.default_rng(seed)
+    for _ in range(size):
+        shape, pipeline, mean = 10 ** rng.uniform([-2, -3, -2], [1.5, 3.5, 2])
+        z = rng.choice([rng.normal(), rng.uniform(-35, 35)])
+        n = pipeline + z * (math.sqrt(pipeline / shape) + 1 / shape)
+        yield shape, mean, pipeline * mean, max(1, int(n if n > 0 else rng.random() * pipeline))
+
+
+@pytest.mark.parametrize(("dps", "size"), [(None, 250), (35, 40)])
+def test_every_measure_keeps_the_contract_in_both_tails(dps, size):
+    for shape, mean, lead_time, n in sweep(3, size):
+        model = BaseStock(Gamma(shape, mean), lead_time)
+        for name, expected in gamma_measures(shape, mean, lead_time, n).items():
+            if dps or expected < 1e308:
+                assert_close(getattr(model, name)(n, dps=dps), expected, 10.0 ** -(dps or 12))
+
+
+@pytest.mark.parametrize(
+    ("shape", "lead_time", "n"), [(1, 10**6, 10**6), ("1e-5", 100, 3), (4, "0.3", 100)]
+)
+def test_float64_survives_deep_cancellation_and_underflow(shape, lead_time, n):
+    model = BaseStock(Gamma(shape, 1), lead_time)
+    for name, expected in gamma_measures(shape, 1, lead_time, n).items():
+        assert_close(getattr(model, name)(n), expected)
+
+
+@pytest.mark.parametrize("dps", [None, 20])
+@pytest.mark.parametrize("demand", [Erlang(4, mean=20), Superposition([Gamma(0.5, 40)] * 2)])
+def test_the_edges(demand, dps):
+    model, instant = BaseStock(demand, 6), BaseStock(demand, 0)
+    assert model.fill_rate(0, dps=dps) == model.expected_stock(0, dps=dps) == 0
+    assert model.outstanding_at_arrival(0, dps=dps) == 0
+    assert model.stockout_probability(0, dps=dps) == model.empty_fraction(0, dps=dps) == 1
+    assert model.mean_stockout_duration(0, dps=dps) == math.inf
+    assert_close(model.mean_waiting_time(0, dps=dps), 6)
+    assert list(model.waiting_time_cdf(0, [5.9, 6, 7], dps=dps)) == [0, 1, 1]
+    assert_close(instant.outstanding([0, 1], dps=dps), [1, 0])
+    assert_close(instant.outstanding_at_arrival([1, 2], dps=dps), [1, 0])
+    assert_close(instant.expected_stock(2, dps=dps), 2)
+    assert list(instant.mean_stockout_duration([1, 2], dps=dps)) == [0, 0]
+    assert instant.outstanding_variance(at_arrival=True, dps=dps) == 0
+    assert instant.stock_for(fill_rate=0.99) == 1
+
+
+@given(st.floats(0.1, 20), st.floats(0.01, 30), st.integers(1, 40))
+def test_the_measures_fit_together(shape, lead_time, stock):
+    model = BaseStock(Gamma(shape, 1), lead_time)
+    assert_close(model.outstanding(range(stock)).sum() + model.empty_fraction(stock), 1)
+    assert_close(model.expected_backorders(stock) + stock, model.expected_stock(stock) + lead_time)
+    assert_close(model.waiting_time_cdf(stock, 0), model.fill_rate(stock), 2e-12)
+
+
+@given(st.floats(0.2, 10), st.floats(0.01, 50), st.floats(1e-60, 0.99))
+def test_stock_for_is_the_least_that_meets_the_target(shape, lead_time, stockout):
+    stock = BaseStock(Gamma(shape, 1), lead_time).stock_for(stockout=stockout)
+    risks = [
+        gamma_measures(shape, 1, lead_time, s)["stockout_probability"] if s else 1
+        for s in (stock, stock - 1)
+    ]
+    assert risks[0] <= stockout < risks[1]
+
+
+def test_the_waiting_time_broadcasts_over_stock_and_time():
+    waits = np.linspace(0, 5, 7)
+    expected = [
+        [gamma_measures(4, 20, 6 - Fraction(w), s)["fill_rate"] for w in waits] for s in (1, 2)
+    ]
+    assert_close(BAFFLE.waiting_time_cdf([[1], [2]], waits), expected)
+
+
+@pytest.mark.parametrize("lead_time", ["1e-8", "0.3", "150"])
+def test_poisson_moments_are_exact_and_on_their_asymptotes(lead_time):
+    model, pipeline = BaseStock(Exponential(1), lead_time), Fraction(lead_time)
+    for dps in (None, 30):
+        means = [model.mean_outstanding(at_arrival=True, dps=dps), model.asymptotic_mean(dps=dps)]
+        variances = [model.outstanding_variance(at_arrival=at, dps=dps) for at in (True, False)]
+        assert_close(means, pipeline + 1, 10.0 ** -(dps or 12))
+        assert_close(
+            [*variances, model.asymptotic_variance(dps=dps)], pipeline, 10.0 ** -(dps or 12)
+        )
+
+
+def test_the_distance_to_poisson_counts_the_arrival():
+    n, law = np.arange(200), scipy.stats.poisson
+    expected = abs(law.pmf(n - 1, 30) - law.pmf(n, 31)).sum()
+    assert_close(BaseStock(Exponential(1), 30).distance_to_poisson(), expected, 1e-11)
+
+
+def test_a_model_can_be_pickled():
+    assert pickle.loads(pickle.dumps(BAFFLE)).fill_rate(2) == BAFFLE.fill_rate(2)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: BaseStock(20, 6), "demand must be a lifetime"),
+        (lambda: BaseStock(Exponential(1), -1), "lead_time must be zero or more, not -1"),
+        (lambda: BaseStock(Exponential(1), [1, 2]), "lead_time must be a single number"),
+        (lambda: BaseStock(Exponential(1), 1e12), "at most 1e9"),
+        (lambda: Erlang(2.5, mean=20), "order must be a whole number"),
+        (lambda: Gamma(1e7, mean=1), "shape"),
+        (lambda: Exponential(math.inf), "mean must be finite"),
+        (lambda: BAFFLE.waiting_time_cdf(1, -1), "t must be"),
+        (lambda: BaseStock(Gamma(0.1, 1), 50).distance_bound_shape(), "variance below the mean"),
+        (
+            lambda: BaseStock(Superposition([Exponential(1)] * 2), 1).asymptotic_mean(),
+            "one renewal",
+        ),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

@@ -1,0 +1,113 @@
+import csv
+import io
+import json
+
+import pytest
+
+from sparestock import papers
+from sparestock.cli import main
+from sparestock.papers import formats, smith_dekker, terminal
+from sparestock.papers.figure import Figure, rounded, verdict
+from tests.compare import assert_close
+from tests.oracles import gamma_measures
+
+
+def run(capsys, *arguments):
+    try:
+        status = main(["reproduce", *arguments])
+    except SystemExit as stop:
+        status = stop.code
+    return status, *capsys.readouterr()
+
+
+@pytest.mark.parametrize(
+    ("printed", "computed", "expected"),
+    [
+        ("2.8E-13", "2.84e-13", "agrees"),
+        ("2.8E-13", "2.86e-13", "truncated"),
+        ("2.8E-13", "2.74e-13", "differs"),
+        ("1.30", "1.306", "truncated"),
+        ("-1.39", "-1.397", "truncated"),
+        ("-1.39", "1.39", "differs"),
+        ("4", 5, "differs"),
+        ("1E-4", "2.8e-5", "differs"),
+    ],
+)
+def test_a_verdict_follows_from_the_two_numbers(printed, computed, expected):
+    assert verdict(printed, computed) == expected
+
+
+def test_rounding_keeps_significant_zeros():
+    assert [rounded(v, 3) for v in ("0.3", "0.99996", "1234.5", "2e-40", 1234)] == [
+        *("0.300", "1.00", "1.23e+3", "2.00e-40", "1234")
+    ]
+
+
+@pytest.mark.parametrize("digits", [1, 6])
+def test_smith_and_dekkers_wrong_figures_are_the_known_ones(digits):
+    figures = papers.reproduce("smith-dekker", digits)
+    found = {v: [f.printed for f in figures if f.verdict == v] for v in ("truncated", "differs")}
+    assert found["truncated"] == ["2.8E-13", "0.2168", "6.24E-3", "0.4338", "2.77E-5"]
+    assert found["differs"] == ["0.9962", "4", "1E-4", "1.003", "0.09", "-1.39"]
+    assert sum(f.locator.startswith("Table") for f in figures) == 40
+
+
+def test_every_digit_asked_for_is_right():
+    last = papers.reproduce("smith-dekker", 55)[19]
+    assert len(last.computed.split("e")[0]) == 56
+    assert_close(last.computed, gamma_measures(4, 20, 6, 10)["outstanding_at_arrival"], 1e-54)
+
+
+@pytest.mark.parametrize(("stock", "pipeline"), [(0, "0.3"), (15, "0.3"), (3, 150)])
+def test_fukudas_formulas_agree_for_any_table(stock, pipeline):
+    figures = papers.reproduce("fukuda", 25, stock=stock, pipeline=pipeline)
+    assert {figure.verdict for figure in figures} == {"agrees"}
+
+
+def test_all_formats_carry_every_figure(capsys):
+    text = {name: run(capsys, "smith-dekker", "--format", name)[1] for name in papers.FORMATS}
+    records = json.loads(text["json"])
+    assert records == list(csv.DictReader(io.StringIO(text["csv"])))
+    assert list(records[0]) == ["paper", "locator", "printed", "computed", "verdict", "note"]
+    for name in ("table", "markdown", "latex"):
+        assert all(record["computed"] in text[name] for record in records)
+
+
+def test_the_default_output_fits_a_terminal_and_marks_what_differs(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    status, out, err = run(capsys)
+    assert (status, err) == (0, "")
+    assert max(map(len, out.splitlines())) <= 80
+    assert out.isascii()
+    assert "\x1b" not in out
+    coloured = terminal.as_table(papers.reproduce("smith-dekker"), colour=True)
+    assert coloured.count("\x1b[1;31mDIFFERS") == 6
+
+
+def test_text_stays_text_in_latex_and_markdown():
+    figure = Figure("p", r"99.5% & a_b \input{x}", "1", "1", "agrees", "a|b *c*")
+    assert r"99.5\% \& a\_b \textbackslash{}input\{x\}" in formats.as_latex([figure])
+    assert r"a\|b \*c\*" in formats.as_markdown([figure])
+
+
+def test_a_difference_without_a_note_exits_with_one(capsys, monkeypatch):
+    monkeypatch.setattr(smith_dekker, "NOTES", {})
+    status, _, err = run(capsys, "smith-dekker")
+    assert status == 1
+    assert "Table 1, n = 1, Erlang-4 differs" in err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "nobody",
+        "--digits 0",
+        "--digits 99999",
+        "--format pdf",
+        "fukuda --stock x",
+        "smith-dekker --stock 1",
+    ],
+)
+def test_bad_arguments_exit_with_two_and_one_line(capsys, arguments):
+    status, out, err = run(capsys, *arguments.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)

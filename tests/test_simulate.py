@@ -1,0 +1,69 @@
+import pytest
+
+from sparestock import BaseStock, Erlang, Exponential, Gamma, Superposition, simulate
+
+MEASURES = [
+    "fill_rate",
+    "stockout_probability",
+    "empty_fraction",
+    "mean_stockout_duration",
+    "expected_backorders",
+    "expected_stock",
+    "mean_waiting_time",
+]
+CASES = [
+    (Erlang(4, mean=20), 6, 1),
+    (Exponential(2), 7, 4),
+    (Gamma(0.5, mean=3), 10, 3),
+    (Superposition([Erlang(4, mean=20), Erlang(4, mean=20), Gamma(0.7, mean=9)]), 12, 2),
+]
+
+
+@pytest.mark.parametrize(("demand", "lead_time", "stock"), CASES, ids=lambda x: str(x)[:24])
+def test_the_simulation_confirms_every_measure(demand, lead_time, stock):
+    model = BaseStock(demand, lead_time)
+    seen = simulate.base_stock(model, stock, seed=1, confidence=0.9999)
+    pairs = [(getattr(model, name)(stock), getattr(seen, name)) for name in MEASURES]
+    pairs += [
+        (model.outstanding(stock), seen.outstanding(stock)),
+        (model.outstanding_at_arrival(stock), seen.outstanding_at_arrival(stock)),
+        (model.waiting_time_cdf(stock, lead_time / 4), seen.waiting_time_cdf(lead_time / 4)),
+    ]
+    for name in ("mean_outstanding", "outstanding_variance"):
+        pairs += [
+            tuple(getattr(side, name)(at_arrival=at) for side in (model, seen))
+            for at in (False, True)
+        ]
+    for exact, estimate in pairs:
+        assert exact in estimate
+        assert estimate.half_width < 0.08 * exact
+
+
+def test_the_simulation_rejects_the_printed_stockout_length():
+    model = BaseStock(Erlang(4, mean=20), 6)
+    printed = 20 * model.empty_fraction(1) / model.outstanding_at_arrival(2)
+    assert printed not in simulate.base_stock(model, 1).mean_stockout_duration
+
+
+def test_intervals_cover_about_as_often_as_they_claim():
+    model = BaseStock(Gamma(2, mean=1), 3)
+    runs = (simulate.base_stock(model, 3, demands=8000, seed=s, confidence=0.8) for s in range(100))
+    assert 68 <= sum(model.expected_backorders(3) in run.expected_backorders for run in runs) <= 92
+
+
+def test_a_seed_repeats_and_another_does_not():
+    model = BaseStock(Exponential(1), 1)
+    a, b, c = (simulate.base_stock(model, 1, demands=2000, seed=s).fill_rate for s in (5, 5, 6))
+    assert a == b != c
+
+
+def test_with_no_stock_everyone_waits_the_lead_time():
+    seen = simulate.base_stock(BaseStock(Exponential(1), 0.3), 0, demands=2000)
+    assert (seen.waiting_time_cdf(0.29).value, seen.waiting_time_cdf(0.3).value) == (0, 1)
+    assert seen.mean_stockout_duration.value == float("inf")
+
+
+@pytest.mark.parametrize("option", [{"demands": 10**9}, {"confidence": 99}, {"seed": -1}])
+def test_bad_options_are_named(option):
+    with pytest.raises(ValueError, match=next(iter(option))):
+        simulate.base_stock(BaseStock(Exponential(1), 1), 1, **option)
