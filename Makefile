@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+NOTEBOOKS := $(wildcard notebooks/[0-9]*.py)
+
+.PHONY: reproduce test lab notebooks bench lock
+
+reproduce: $(READY)
+	@$(BIN)/sparestock reproduce
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m derivations
+	$(BIN)/pytest -q -n 2 --dist loadscope
+
+lab: $(READY)
+	$(BIN)/jupyter lab notebooks
+
+# Whichever of a pair is newer wins; then every notebook runs again.
+notebooks: $(READY)
+	$(BIN)/jupytext --quiet --sync $(NOTEBOOKS)
+	$(BIN)/jupyter nbconvert --log-level WARN --execute --inplace \
+		--ExecutePreprocessor.record_timing=False $(NOTEBOOKS:.py=.ipynb)
+
+# The peers' own requirements conflict, so peers.txt lists just what the benchmarks import.
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/peers -r tests/benchmarks/peers.txt
+	PYTHONPATH=build/peers $(BIN)/python -m tests.benchmarks $(ONLY)
+
+# Needs uv. The lock holds versions and hashes and no address, so it works with any index.
+lock:
+	uv pip compile --quiet --universal --generate-hashes --no-header --no-annotate \
+		--python-version 3.11 --extra dev pyproject.toml -o requirements.lock
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('sparestock needs Python 3.11 or later: try make PYTHON=python3.11')"
+	@echo "Setting up .venv from requirements.lock, which takes a minute or two" >&2
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --no-deps --no-compile --require-hashes -r requirements.lock >&2
+	@$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e . >&2
+	@touch $@
