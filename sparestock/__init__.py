@@ -11,9 +11,15 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 # Names load on first use, so that `import sparestock` and `--help` do not wait for NumPy.
-_MODULES = ["poisson", "simulate"]
+_MODULES = ["fit", "poisson", "simulate", "splines"]
 _CLASSES = {
     "BaseStock": "base_stock",
+    "Compound": "compound",
+    "Deterministic": "lifetimes",
+    "HyperExponential": "lifetimes",
+    "Lognormal": "lifetimes",
+    "PhaseType": "lifetimes",
+    "Weibull": "lifetimes",
     "Erlang": "lifetimes",
     "Exponential": "lifetimes",
     "Gamma": "lifetimes",
@@ -23,9 +29,12 @@ _CLASSES = {
 __all__ = [*_CLASSES, *_MODULES]
 
 if TYPE_CHECKING:
+    from . import fit as fit
     from . import poisson as poisson
     from . import simulate as simulate
+    from . import splines as splines
     from .base_stock import BaseStock as BaseStock
+    from .compound import Compound as Compound
     from .demand import Superposition as Superposition
     from .lifetimes import *  # noqa: F403
     from .precision import PrecisionError as PrecisionError

@@ -111,9 +111,12 @@ class Ball:
         The sums are direct: an FFT's absolute error would erase the tail.
         """
         convolve = self.ar.convolve
-        rad = convolve(self.rad, other.mid + other.rad) + convolve(self.mid, other.rad)
-        terms = np.minimum(np.arange(self.mid.shape[-1]), other.mid.shape[-1])
-        return self._rounded(convolve(self.mid, other.mid), rad, 2 + np.sqrt(terms) / 2)
+        # Zeros at the end, as in a table of batch sizes, need no multiplying.
+        end = np.flatnonzero((other.mid != 0).any(0)).max(initial=0) + 1
+        mid, skipped = other.mid[:, :end], other.rad[:, end:].max(initial=0)
+        rad = convolve(self.rad, mid + other.rad[:, :end]) + convolve(self.mid, other.rad[:, :end])
+        terms = np.minimum(np.arange(self.mid.shape[-1]), np.count_nonzero(mid[0]))
+        return self._rounded(convolve(self.mid, mid), rad + skipped, 2 + np.sqrt(terms) / 2)
 
     def widen(self, error: Any) -> Ball:
         """Add an error that did not come from rounding, such as a dropped remainder."""

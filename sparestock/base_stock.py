@@ -16,10 +16,11 @@ import numpy as np
 from . import inputs, poisson
 from .ball import Ball, where
 from .counts import Count
-from .demand import MAX_WINDOW, Renewal, View, as_demand
+from .demand import Renewal, View, as_demand
 from .inputs import Array, Number, show
 from .precision import FLOAT, Arithmetic, Real, evaluate, pairwise, working
 from .search import Target, least
+from .table import MAX_WINDOW
 
 
 class BaseStock:

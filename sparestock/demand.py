@@ -11,21 +11,20 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, Literal, TypeAlias
 
-import numpy as np
-
 from . import inputs
-from .ball import Ball, where
-from .counts import Count, RenewalCount, Table
+from .ball import Ball
+from .counts import Count, RenewalCount
 from .inputs import Array
-from .lifetimes import Lifetime
+from .lifetimes import Lifetime, as_lifetime
 from .precision import TOLERANCE, Arithmetic
+from .table import Table, moments_from_tails
 
 View: TypeAlias = Literal["time", "arrival", "unit"]
 
 MAX_SOURCES = 100_000
-MAX_WINDOW = 200_000
 
 
 class Demand(ABC):
@@ -78,22 +77,9 @@ class Renewal(Demand):
         return Table(masses, count.more_than(n[-1:]), count.excess(n[-1:]))
 
     def moments(self, ar: Arithmetic, t: Array, view: View) -> tuple[Ball, Ball]:
-        # Summing tails outward from a whole number near the mean keeps every term positive.
         count = self.count(ar, t, view)
         centre = int(t[0] / self.lifetime.mean) + (view != "time")
-        for width in 8 << np.arange(20):
-            if width > MAX_WINDOW:
-                raise ValueError(
-                    f"the orders outstanding spread over more than {MAX_WINDOW:,} values"
-                )
-            step = np.arange(width)
-            above = count.more_than(centre + step)[0]
-            below = where(step < centre, count.at_most(np.maximum(centre - 1 - step, 0))[0], 0)
-            square = ((above + below) * (2 * step + 1)).sum()
-            if (above + below).mid[-1] * width**2 <= square.mid * ar.eps:
-                break
-        shift = (above - below).sum()
-        return shift + centre, square - shift * shift
+        return moments_from_tails(count.more_than, count.at_most, centre)
 
     def __repr__(self) -> str:
         return repr(self.lifetime)
@@ -152,7 +138,7 @@ class Superposition(Demand):
     def table(self, ar: Arithmetic, t: Array, view: View, limit: int) -> Table:
         if view != "time":
             terms = self.seen_by(ar, t, view, limit)
-            return Table.mixture(self._shares(ar, view), list(terms.values()))
+            return reduce(Table.merged, map(Table.weighted, terms.values(), self._shares(ar, view)))
         tables = [source.table(ar, t, view, limit) * k for source, k in self._copies.items()]
         return sum(tables[1:], tables[0])
 
@@ -187,8 +173,4 @@ class Superposition(Demand):
 
 def as_demand(demand: Any) -> Demand:
     """A demand as it is, or the renewal demand of a lifetime."""
-    if isinstance(demand, Demand):
-        return demand
-    if isinstance(demand, Lifetime):
-        return Renewal(demand)
-    raise inputs.refuse("demand", demand, "a lifetime such as Exponential(20), or a Superposition")
+    return demand if isinstance(demand, Demand) else Renewal(as_lifetime("demand", demand))

@@ -129,6 +129,14 @@ def sequence(name: str, values: Any) -> list[Any]:
     return list(values)
 
 
+def distribution(name: str, values: Any) -> tuple[Fraction, ...]:
+    """Probabilities that sum to one, rescaled to do so exactly where floats only nearly do."""
+    weights = [probability(f"each of {name}", value) for value in sequence(name, values)]
+    if abs((total := sum(weights, Fraction(0))) - 1) > 1e-9:
+        raise refuse(f"the sum of {name}", total, "1")
+    return tuple(weight / total for weight in weights)
+
+
 def broadcast(**arrays: Array) -> tuple[Array, ...]:
     """Arrays brought to one shape."""
     try:

@@ -132,6 +132,17 @@ def pmf_ball(n: Array, mean: Ball) -> Ball:
     return where(n > 0, front / np.maximum(n, 1), (-mean).exp())
 
 
+def pmf_row(size: int, mean: Ball) -> Ball:
+    """The probabilities of 0 to size − 1, in a row for each of a column of means."""
+    ar, n = mean.ar, np.arange(size)
+    if ar.is_float:
+        return pmf_ball(n, mean)
+    steps = np.concatenate([ar.call("exp", -mean.mid), mean.mid / n[1:]], axis=-1)
+    mid = steps.cumprod(-1)
+    error = (2 * n + 2) * ar.eps + (n / np.where(mean.mid > 0, mean.mid, 1) + 1) * mean.rad
+    return Ball(ar, mid, mid * error)
+
+
 def _arguments(name: str, count: Number, pipeline: Number) -> tuple[Array, ...]:
     pipeline = inputs.reals("pipeline", pipeline, most=MAX_PIPELINE)
     return inputs.broadcast(**{name: inputs.counts(name, count)}, pipeline=pipeline)

@@ -91,6 +91,12 @@ class Arithmetic:
             return np.asarray(getattr(np, function)(values))
         return np.asarray(np.frompyfunc(getattr(self.mp, function), 1, 1)(values), object)
 
+    def matmul(self, left: Array, right: Array) -> Array:
+        """The product of two matrices."""
+        if self.is_float:
+            return left @ right
+        return np.array([[self.mp.fdot(row, column) for column in right.T] for row in left], object)
+
     def convolve(self, left: Array, right: Array) -> Array:
         """Convolve row by row, keeping the width of ``left``."""
         rows, width = left.shape
@@ -98,7 +104,8 @@ class Arithmetic:
         result: Array = np.zeros(left.shape, self.dtype)
         if not self.is_float:
             for row, n in np.ndindex(rows, width):
-                result[row, n] = self.mp.fdot(left[row, n::-1], right[row, : n + 1])
+                pairs = zip(left[row, n::-1], right[row], strict=False)
+                result[row, n] = self.mp.fdot(pairs)
         elif rows > right.shape[1]:
             for n in range(right.shape[1]):
                 result[:, n:] += left[:, : width - n] * right[:, n, None]

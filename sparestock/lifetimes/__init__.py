@@ -1,6 +1,35 @@
 """Distributions of the time between demands, one family a file."""
 
-from .base import Lifetime
-from .gamma import Erlang, Exponential, Gamma
+from typing import Any
 
-__all__ = ["Erlang", "Exponential", "Gamma", "Lifetime"]
+from .. import inputs
+from .base import Lifetime
+from .deterministic import Deterministic
+from .frozen import Frozen
+from .gamma import Erlang, Exponential, Gamma
+from .lognormal import Lognormal
+from .phase_type import HyperExponential, PhaseType
+from .weibull import Weibull
+
+__all__ = [
+    "Deterministic",
+    "Erlang",
+    "Exponential",
+    "Frozen",
+    "Gamma",
+    "HyperExponential",
+    "Lifetime",
+    "Lognormal",
+    "PhaseType",
+    "Weibull",
+]
+
+
+def as_lifetime(name: str, value: Any) -> Lifetime:
+    """A lifetime as it is, or a frozen scipy.stats distribution as one."""
+    if isinstance(value, Lifetime):
+        return value
+    if hasattr(value, "dist"):
+        return Frozen(value)
+    allowed = "a lifetime, such as Exponential(20) or a frozen scipy.stats distribution"
+    raise inputs.refuse(name, value, allowed)

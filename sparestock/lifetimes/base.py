@@ -7,14 +7,16 @@ is its integral. Every (S−1, S) measure follows from these two and their compl
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import inputs
-from ..ball import Ball
+from ..ball import Ball, join
 from ..inputs import Array, Number
 from ..precision import TOLERANCE, Arithmetic, Real, evaluate, pairwise
+from ..table import moments_from_tails
 
 
 class Sums(NamedTuple):
@@ -24,6 +26,7 @@ class Sums(NamedTuple):
     sf: Ball  #: P(T_n > t)
     early: Ball  #: H_n(t) = E(t − T_n)⁺
     late: Ball  #: E(T_n − t)⁺
+    pdf: Ball  #: the density of T_n; zero at t = 0, and where T_n is a constant
 
 
 class Lifetime(ABC):
@@ -31,6 +34,9 @@ class Lifetime(ABC):
 
     #: The exact parameters, which decide equality. A lifetime does not change once made.
     _key: tuple[Any, ...]
+
+    #: How well it fits, if it came from `fit.failures`.
+    fit: Any = None
 
     @abstractmethod
     def _sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
@@ -57,6 +63,7 @@ class Lifetime(ABC):
             sf=zero + (levels > 0),
             early=zero + ar.number(t[:, None]) * (levels == 0),
             late=zero + self.raw_moment(ar, 1) * levels,
+            pdf=zero + 0,
         )
         rows, columns = np.flatnonzero(t > 0), np.flatnonzero(levels)
         if rows.size and columns.size:
@@ -69,7 +76,7 @@ class Lifetime(ABC):
         order = inputs.whole("order", order, 1, 3)
         return evaluate(lambda ar: self.raw_moment(ar, order), dps=dps, tolerance=self.tolerance(0))
 
-    @property
+    @cached_property
     def mean(self) -> float:
         """The mean life μ."""
         return self.moment(1)
@@ -95,6 +102,26 @@ class Lifetime(ABC):
     def cdf_integral(self, t: Number, n: Number = 1, *, dps: int | None = None) -> Real:
         """H_n(t) = E(t − T_n)⁺, the integral of G_n up to t."""
         return self._at("early", t, n, dps)
+
+    def renewal_function(self, t: Number, *, dps: int | None = None) -> Real:
+        """Mean number of lives that end by time t, starting with a new one: Σ G_n(t).
+
+        >>> f"{Weibull(2.5, scale=10).renewal_function(20):.12f}"
+        '1.843907557535'
+        """
+
+        def formula(ar: Arithmetic, t: Array) -> Ball:
+            return join([self._renewals(ar, t[i : i + 1])[None] for i in range(t.size)])
+
+        t = inputs.reals("t", t)
+        return evaluate(formula, t, dps=dps, tolerance=self.tolerance(t.max(initial=0)))
+
+    def _renewals(self, ar: Arithmetic, t: Array) -> Ball:
+        return moments_from_tails(
+            lambda n: self.sums(ar, t, n + 1).cdf,
+            lambda n: self.sums(ar, t, n + 1).sf,
+            centre=inputs.whole("t in mean lives", int(t[0] / self.mean)),
+        )[0]
 
     def _at(self, name: str, t: Number, n: Number, dps: int | None) -> Real:
         def formula(ar: Arithmetic, t: Array, n: Array) -> Ball:

@@ -47,8 +47,8 @@ class Gamma(Lifetime):
             limit = f"at most {MAX_ARGUMENT * self.scale:.3g} for {self}"
             raise inputs.refuse("the lead time", t.max(), limit)
         a, x = ar.number(n) * self._shape, ar.number(t[:, None]) / self._scale
-        cdf, sf, early, late = gamma_balls(a, x, *Sums._fields)
-        return Sums(cdf, sf, early * self._scale, late * self._scale)
+        cdf, sf, early, late, front = gamma_balls(a, x, "cdf", "sf", "early", "late", "front")
+        return Sums(cdf, sf, early * self._scale, late * self._scale, front / t[:, None])
 
     def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
         return ar.number(math.prod((self._shape + j) * self._scale for j in range(order)))

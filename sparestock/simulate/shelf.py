@@ -3,31 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import inputs
 from ..base_stock import BaseStock
+from ..compound import Compound
 from ..demand import Demand, Renewal, Superposition
 from ..inputs import Array, Number
 from ..precision import FLOAT
 from .estimate import MAX_EVENTS, REPLICATIONS, Estimate, Replications
 
 
-def demand_times(demand: Demand, rng: np.random.Generator, start: float, end: float) -> Array:
-    """The time of each unit demanded up to ``end``, from sources switched on before ``start``."""
+class Stream(NamedTuple):
+    """Units demanded, in the order of their times."""
+
+    times: Array
+    #: Whether a unit is the last of its batch.
+    last: Array
+
+
+def merge(streams: list[Stream]) -> tuple[Stream, Array]:
+    """One stream from several, and the index of the stream that each unit came from."""
+    order = np.argsort(np.concatenate([stream.times for stream in streams]), kind="stable")
+    origin = np.repeat(np.arange(len(streams)), [stream.times.size for stream in streams])
+    return Stream(*(np.concatenate(part)[order] for part in zip(*streams, strict=True))), origin[
+        order
+    ]
+
+
+def draw(demand: Demand, rng: np.random.Generator, start: float, end: float) -> Stream:
+    """The units demanded from ``start`` to ``end``, by sources that have long been running."""
     if isinstance(demand, Superposition):
-        return np.sort(np.concatenate([demand_times(d, rng, start, end) for d in demand.sources]))
-    assert isinstance(demand, Renewal)
+        return merge([draw(source, rng, start, end) for source in demand.sources])[0]
+    assert isinstance(demand, Renewal | Compound)
     mean = demand.lifetime.mean
     # Each source starts at its own random moment, so that regular sources are out of step.
     pieces = [np.array([start - mean * rng.uniform(50, 100)])]
-    while (last := pieces[-1][-1]) < end:
-        lives = demand.lifetime.sample(rng, int((end - last) / mean) + 16)
-        pieces.append(last + np.cumsum(lives))
+    while (latest := pieces[-1][-1]) < end:
+        lives = demand.lifetime.sample(rng, int((end - latest) / mean) + 16)
+        pieces.append(latest + np.cumsum(lives))
     times = np.concatenate(pieces)
-    return times[(times >= start) & (times < end)]
+    times = times[(times >= start) & (times < end)]
+    if isinstance(demand, Renewal):
+        return Stream(times, np.ones(times.size, bool))
+    sizes = demand.batches.sample(rng, times.size)
+    if sizes.sum() > MAX_EVENTS:
+        raise inputs.refuse("the units in a simulation", sizes.sum(), f"at most {MAX_EVENTS:,}")
+    last = np.zeros(sizes.sum(), bool)
+    last[np.cumsum(sizes) - 1] = True
+    return Stream(np.repeat(times, sizes), last)
 
 
 class Books:
@@ -36,12 +62,11 @@ class Books:
     Parts leave first come, first served: demand k takes delivery number k − stock.
     """
 
-    def __init__(self, demands: Array, deliveries: Array, stock: int, end: float) -> None:
-        deliveries = np.sort(deliveries)
+    def __init__(self, stream: Stream, deliveries: Array, stock: int, end: float) -> None:
+        demands, deliveries = stream.times, np.sort(deliveries)
         ready = np.concatenate([np.full(min(stock, demands.size), -np.inf), deliveries])
         self.served = np.maximum(demands, ready[: demands.size])
         watched = demands >= 0
-        self.end = end
         self.waits = (self.served - demands)[watched]
 
         times = np.concatenate([demands, deliveries])
@@ -53,7 +78,7 @@ class Books:
         self.time_at = np.bincount(np.append(0, on_order), spans)
         #: The number on order just after each unit demanded, and just after each arrival.
         self.after_unit = on_order[is_demand][watched]
-        self.after_arrival = self.after_unit[np.diff(demands[watched], append=np.inf) > 0]
+        self.after_arrival = self.after_unit[stream.last[watched]]
 
 
 class Simulation:
@@ -136,6 +161,6 @@ def base_stock(
     end = horizon(model.demand, demands, model.lead_time)
     books = []
     for rng in runs.streams:
-        times = demand_times(model.demand, rng, -model.lead_time, end)
-        books.append(Books(times, times + model.lead_time, stock, end))
+        stream = draw(model.demand, rng, -model.lead_time, end)
+        books.append(Books(stream, stream.times + model.lead_time, stock, end))
     return Simulation(books, stock, runs)

@@ -1,0 +1,94 @@
+"""Demand in batches: the compound renewal process that Smith and Dekker's abstract promises."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .ball import Ball, join
+from .batches import as_batches
+from .demand import Demand, Renewal, View
+from .inputs import Array
+from .lifetimes import as_lifetime
+from .precision import Arithmetic, PrecisionError
+from .table import Table
+
+MAX_WORK = {True: 3e10, False: 3e7}  # batches × stock × sizes, in float64 and in mpmath
+
+
+class Compound(Demand):
+    """A batch of units at the end of each life, with independent sizes.
+
+    ``sizes`` maps each size to its probability, or is a discrete frozen scipy.stats distribution
+    on 1, 2, .... Counts are in units, a batch may be filled in part, and the fill rate is the
+    fraction of units filled at once.
+
+    >>> pairs = BaseStock(Compound(Exponential(20), sizes={2: 1}), lead_time=6)
+    >>> f"{pairs.fill_rate(1):.4f}"  # half a pair, when nothing is on order
+    '0.3704'
+    """
+
+    def __init__(self, lifetime: Any, sizes: Any) -> None:
+        self.lifetime, self.batches = as_lifetime("lifetime", lifetime), as_batches(sizes)
+        self._arrivals = Renewal(self.lifetime)
+
+    def rate(self, ar: Arithmetic, view: View = "unit") -> Ball:
+        return self._arrivals.rate(ar) * (1 if view == "arrival" else self.batches.mean(ar))
+
+    def tolerance(self, horizon: Any) -> float:
+        return max(self.lifetime.tolerance(horizon), self.batches.tolerance)
+
+    def table(self, ar: Arithmetic, t: Array, view: View, limit: int) -> Table:
+        levels = Table.levels(ar, limit)
+        batch, mean = self.batches.table(ar, limit), self.batches.mean(ar)
+        possible = np.flatnonzero(batch.masses.mid[0])
+        most = limit // int(possible[0]) if possible.size else 0  # more batches exceed the limit
+
+        # Seen from an arrival, the count of earlier batches is one less than Lemma 2's.
+        own = int(view != "time")
+        count = self._arrivals.count(ar, t, view)
+        last = min(most, int(t.max() / self.lifetime.mean) + 8)
+        while (
+            last < most
+            and not (count.more_than(np.array([last + own])).mid < ar.floor * 1e-15).all()
+        ):
+            last = min(most, last + last // 2)
+        if last * limit * (possible.max(initial=0) + 20) * t.size > MAX_WORK[ar.is_float]:
+            raise PrecisionError(
+                f"a stock of {limit:,} spans too many batches of {self} to add up"
+                f"{'' if ar.is_float else ' with more digits than float64 gives'}"
+            )
+        arrivals = self._arrivals.table(ar, t, view, last + own)
+        weights = arrivals.masses[:, own:]
+
+        total = Table(ar.number(levels[None] == 0), ar.zeros(1, 1), ar.zeros(1, 1))
+        mixed = total.weighted(weights[:, :1])
+        for k in range(1, last + 1):
+            total += batch
+            mixed = mixed.merged(total.weighted(weights[:, k : k + 1]))
+        overshoot = mean * arrivals.overshoot + (mean * last - limit) * arrivals.beyond
+        masses = mixed.masses.widen(arrivals.beyond.mid if last < most else 0)
+        earlier = Table(masses, mixed.beyond + arrivals.beyond, mixed.overshoot + overshoot)
+        if view != "unit":
+            return earlier + batch if own else earlier
+        # A unit is the j-th of its batch with probability P(B ≥ j)/E B.
+        place = join([ar.zeros(1, 1), batch.more_than(levels[:-1])]) / mean
+        return earlier + Table(place, batch.overshoot / mean, ar.zeros(1, 1))
+
+    def moments(self, ar: Arithmetic, t: Array, view: View) -> tuple[Ball, Ball]:
+        count, spread = self._arrivals.moments(ar, t, view)
+        mean = self.batches.mean(ar)
+        return count * mean, count * self.batches.variance(ar) + spread * mean * mean
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Compound) and (self.lifetime, self.batches) == (
+            other.lifetime,
+            other.batches,
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.lifetime, self.batches))
+
+    def __repr__(self) -> str:
+        return f"Compound({self.lifetime!r}, sizes={self.batches!r})"

@@ -1,0 +1,221 @@
+"""Sums of lives by numerical convolution, for any density, with an estimate of the error.
+
+The density of T_n is that of one half of the lives convolved with the other half, so one n needs
+about 2 log₂ n convolutions. Each is a sum of positive terms, taken in logarithms.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from .. import inputs
+from ..ball import Ball
+from ..inputs import Array
+from ..precision import FLOAT, PrecisionError
+from .base import Sums
+from .log_density import EPS, LogDensity, coordinates
+
+MAX_LIVES = 100_000
+MAX_TABLES = 3_000
+_MAX_INTERVALS = 300_000
+_SMOOTH_FROM = 16  # each life smooths a corner by one order
+
+
+def _clenshaw_curtis(degree: int) -> tuple[Array, Array]:
+    nodes = -np.cos(np.pi * np.arange(degree + 1) / degree)
+    integrals = [0 if j % 2 else 2 / (1 - j * j) for j in range(degree + 1)]
+    return nodes, np.linalg.solve(chebyshev.chebvander(nodes, degree).T, integrals)
+
+
+# These rules include the ends of an interval, so a kink cannot hide between two intervals.
+_NODES, _FINE = _clenshaw_curtis(32)
+_COARSE = _clenshaw_curtis(16)[1]
+
+
+class Convolution:
+    """The sums of a life that lies between ``least`` and ``least + width``.
+
+    ``logpdf`` takes the excess over ``least``. ``median`` is that of the excess, and ``spread`` is
+    roughly the standard deviation of its logarithm.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        logpdf: Callable[[Array], Array],
+        median: float,
+        spread: float,
+        least: float = 0,
+        width: float = math.inf,
+    ) -> None:
+        self._name, self._logpdf, self._unit, self._spread = name, logpdf, median, spread
+        self._least, self._width = Fraction(least), width
+        self._tables: dict[int, LogDensity] = {}
+
+    def _one(self, y: Array) -> tuple[Array, Array]:
+        """φ of one life. Its noise is measured from close neighbours, on the smoother side."""
+        log_x, room = coordinates(y[:, None] + 1e-9 * np.arange(-5, 6), self._width / self._unit)
+        log_density = self._logpdf(np.exp(log_x) * self._unit)
+        phi = log_density + math.log(self._unit) + log_x + room
+        jitter = abs(np.diff(phi, 3))
+        noise = np.nan_to_num(np.fmin(jitter[:, :3].mean(1), jitter[:, -3:].mean(1)), posinf=0) / 2
+        phi, log_density, log_x, room = (part[:, 5] for part in (phi, log_density, log_x, room))
+        # SciPy may take the logarithm of a density that has lost digits to underflow.
+        noise += np.exp(-742 - log_density) * (log_density > -746)
+        lost = np.isnan(phi) | ((log_density < -700) & (log_x > 20))
+        return np.where(lost, -np.inf, phi), noise + EPS * (
+            4 + abs(phi) + abs(log_x) + 16 * np.expm1(-room)
+        )
+
+    def _table(self, n: int) -> LogDensity:
+        """In units of the median."""
+        if n not in self._tables:
+            top = n * self._width / self._unit
+            if n == 1:
+                # Off the median, where a corner is likely and would go unnoticed between panels.
+                centre = self._spread / 7 - math.log1p(-1 / top)
+                table = LogDensity(self._one, top, centre, self._spread)
+                if abs(table.defect) > 1e-10:
+                    raise PrecisionError(f"its density integrates to {math.exp(table.defect):.12g}")
+            else:
+                if self._table(1).unbounded_at_top:
+                    raise PrecisionError("its density is infinite at the top of its support")
+                left, right = self._table(n // 2), self._table(n - n // 2)
+                mean = n * self._table(1).mean()[0]
+                table = LogDensity(
+                    lambda y: _convolve(left, right, math.log((n // 2) / (n - n // 2)), y),
+                    top,
+                    math.log(mean) - math.log1p(-mean / top),
+                    self._spread / math.sqrt(n),
+                    _corners(left, right) if n <= _SMOOTH_FROM else np.empty(0),
+                )
+            self._tables[n] = table
+        return self._tables[n]
+
+    def table(self, n: int) -> LogDensity:
+        try:
+            with np.errstate(all="ignore"):
+                return self._table(n)
+        except PrecisionError as error:
+            raise PrecisionError(f"{self._name} cannot be convolved to 1e-9: {error}") from None
+
+    def mean(self) -> Ball:
+        return Ball(FLOAT, *self.table(1).mean()) * self._unit + self._least
+
+    def sums(self, t: Array, n: Array, mean: Ball) -> Sums:
+        inputs.whole("the number of lives in a numerical convolution", n[-1], 1, MAX_LIVES)
+        parts = np.zeros((5, 2, t.size, n.size))
+        times = np.array([inputs.exact("t", time) for time in t])
+        units = np.array([1, 1, self._unit, self._unit, 1 / self._unit])[:, None, None]
+        for column, lives in enumerate(n.tolist()):
+            x = (times - lives * self._least).astype(float) / self._unit
+            top = lives * self._width / self._unit
+            never, surely = x <= 0, x >= top
+            # Once G has underflowed, it has for every larger n as well.
+            if column:
+                never |= parts[0, 0, :, column - 1] < 1e-320
+            if (rows := ~never & ~surely).any():
+                if column > MAX_TABLES:
+                    raise ValueError(
+                        f"{self._name} would need more than {MAX_TABLES:,} convolutions"
+                    )
+                y = np.log(x[rows]) - np.log1p(-x[rows] / top)
+                parts[:, :, rows, column] = self.table(lives).integrals(y) * units
+            slack = FLOAT.number(times) - mean * lives
+            for rows, whole, moment in ((surely, 0, 2), (never, 1, 3)):
+                parts[whole, 0, rows, column] = 1
+                parts[moment, :, rows, column] = np.transpose([abs(slack.mid), slack.rad])[rows]
+        return Sums(*(Ball(FLOAT, mid, rad + FLOAT.tiny) for mid, rad in parts))
+
+
+def _corners(left: LogDensity, right: LogDensity) -> Array:
+    """Where the density of the sum is not smooth: at sums of the corners and ends of its parts."""
+    sums = np.add.outer(*(np.append(table.corners, [0, table.top]) for table in (left, right)))
+    sums = np.sort(sums[(sums > 0) & (sums < (left.top + right.top) * (1 - 1e-9))])
+    sums = sums[np.diff(sums, prepend=0) > 1e-9 * sums]
+    return sums if sums.size <= 100 else np.empty(0)
+
+
+def _convolve(left: LogDensity, right: LogDensity, split: float, y: Array) -> tuple[Array, Array]:
+    """φ of the sum at y, and its error.
+
+    The left part takes the share 1/(1 + e^(−z)) of the range open to it. With z = split + c sinh v,
+    the integrand in v dies off doubly exponentially, whatever the densities do at the ends.
+    """
+    top, scale = left.top + right.top, min(1, 4 * left.spread)
+    log_x, room = coordinates(y, top)
+    x = np.exp(log_x)
+
+    def integrand(owner: Array, v: Array) -> tuple[Array, Array]:
+        z = split + scale * np.sinh(v)
+        common = np.log1p(np.exp(-abs(z)))
+        shares = (np.minimum(z, 0) - common, np.minimum(-z, 0) - common)
+        total, variance = np.log(scale * np.cosh(v)), 0.0
+        if top < math.inf:
+            gap = top * np.exp(room[owner])
+            span = np.log(np.minimum(np.minimum(x[owner], gap), min(left.top, right.top)))
+            total += shares[0] + shares[1] + span + log_x[owner] + room[owner]
+        for table, share, rest in ((left, *shares), (right, *shares[::-1])):
+            if top < math.inf:
+                log_u = np.logaddexp(np.log(np.maximum(table.top - gap, 0)), span + share)
+                headroom = np.log(np.maximum(table.top - x[owner], 0))
+                own_room = np.logaddexp(headroom, span + rest) - math.log(table.top)
+                phi, error = table(log_u - own_room)
+                phi -= log_u + own_room
+            else:  # every Jacobian cancels
+                phi, error = table(y[owner] + share)
+            total += phi
+            variance = variance + error * error
+        return total, np.sqrt(variance)
+
+    reach = math.asinh(8000 / scale)
+    column = x[:, None]
+    edges = [np.array([-reach, -2.5, 0, 2.5, reach]) + 0 * column]
+    for sign, own, other in ((1, left, right), (-1, right, left)):
+        # Break at each corner. Under a heavy tail one part stays typical while the other takes the
+        # rest, which makes a peak far from the middle: break there too.
+        marks = np.append(own.corners, math.exp(own.centre))
+        odds = (marks - np.maximum(column - other.top, 0)) / (np.minimum(column, own.top) - marks)
+        v = np.nan_to_num(np.arcsinh((sign * np.log(odds) - split) / scale)).clip(-reach, reach)
+        v[:, -1] *= sign * v[:, -1] < -2
+        edges.append(v)
+    return _integrate(integrand, np.sort(np.hstack(edges)))
+
+
+def _integrate(
+    integrand: Callable[[Array, Array], tuple[Array, Array]], edges: Array
+) -> tuple[Array, Array]:
+    """An adaptive integral for each row of edges, of functions given as logarithms with errors."""
+    size, (owner, left) = len(edges), np.nonzero(np.diff(edges))
+    low, high = edges[owner, left], edges[owner, left + 1]
+    peak, total, error = np.full(size, -1e300), np.zeros(size), np.zeros(size)
+    work = 0
+    while owner.size:
+        if (work := work + owner.size) > _MAX_INTERVALS:
+            raise PrecisionError("its density is too rough to integrate")
+        half = (high - low) / 2
+        points = low[:, None] + half[:, None] * (1 + _NODES)
+        blocks = (np.s_[i : i + 400] for i in range(0, owner.size, 400))  # that stay in the cache
+        logs, doubt = np.hstack([integrand(owner[block, None], points[block]) for block in blocks])
+        earlier = peak.copy()
+        np.maximum.at(peak, owner, logs.max(1))
+        total, error = total * np.exp(earlier - peak), error * np.exp(earlier - peak)
+        values = np.exp(logs - peak[owner, None]) * half[:, None]
+        fine, inherited = values @ _FINE, (values * np.minimum(doubt, 1)) @ _FINE
+        gap = abs(fine - values[:, ::2] @ _COARSE)
+        whole = (total + np.bincount(owner, fine, size))[owner]
+        # One doubtful point, on a jump, is no excuse for the whole interval.
+        noise = np.minimum(inherited, whole * 1e-13 + 4 * fine * np.median(doubt, axis=1))
+        good = np.maximum(gap, inherited - noise) <= whole * EPS * (100 + abs(peak[owner])) + noise
+        # So far below the floor, only the order of magnitude is of any use.
+        good |= (half < 1e-14) | ((peak[owner] < -900) & (half < 0.05))
+        total += np.bincount(owner[good], fine[good], size)
+        error += np.bincount(owner[good], (inherited + gap / 8)[good], size)
+        owner, low, high, cut = (part[~good] for part in (owner, low, high, low + half))
+        owner, low, high = np.tile(owner, 2), np.append(low, cut), np.append(cut, high)
+    return peak + np.log(total), error / total + EPS * abs(peak)

@@ -1,0 +1,47 @@
+"""Lognormal lifetimes."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import inputs
+from ..ball import Ball
+from ..inputs import Array, Number, show
+from ..precision import Arithmetic
+from .convolution import Convolution
+from .frozen import Numerical
+
+
+class Lognormal(Numerical):
+    """A life whose logarithm is normal with standard deviation ``sigma``, from 0.001 to 5.
+
+    ``mean`` is that of the life itself. Sums are convolved numerically, in float64 only.
+
+    >>> f"{Lognormal(0.5, mean=20).cdf(6, n=5):.6e}"
+    '9.856810e-35'
+    """
+
+    def __init__(self, sigma: Number, mean: Number) -> None:
+        self._sigma, self._mean = inputs.positive("sigma", sigma), inputs.positive("mean", mean)
+        if not 0.000999 < self._sigma <= 5:
+            raise inputs.refuse("sigma", sigma, "from 0.001 to 5")
+        self.sigma = self.shape = float(self._sigma)
+        #: The median.
+        self.scale = float(self._mean) * math.exp(-(self.sigma**2) / 2)
+        self._key = ("lognormal", self._sigma, self._mean)
+        self._convolution = Convolution(repr(self), self._logpdf, self.scale, min(self.sigma, 1))
+
+    def _logpdf(self, x: Array) -> Array:
+        z = np.log(x / self.scale) / self.sigma
+        return -z * z / 2 - np.log(x * self.sigma * math.sqrt(2 * math.pi))
+
+    def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
+        return ar.number(self._sigma**2 * math.comb(order, 2)).exp() * self._mean**order
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return self.scale * rng.lognormal(0, self.sigma, size)
+
+    def __repr__(self) -> str:
+        return f"Lognormal({show(self._sigma)}, mean={show(self._mean)})"

@@ -1,0 +1,250 @@
+"""Phase-type lifetimes, by uniformisation.
+
+Let the phase change only at the ticks of a Poisson clock that is as fast as the fastest phase.
+Following the phase and the number of lives ended from tick to tick adds positive terms only, so
+both tails keep their relative accuracy.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .. import inputs, poisson
+from ..ball import Ball, join, tighter
+from ..inputs import Array, show
+from ..precision import Arithmetic, PrecisionError
+from .base import Lifetime, Sums
+
+MAX_PHASES = 200
+MAX_TICKS = 300_000
+MAX_WORK = {True: 2e9, False: 2e7}  # ticks × lives × transitions, in float64 and in mpmath
+
+
+class PhaseType(Lifetime):
+    """The time until a Markov chain leaves its phases.
+
+    It starts in phase i with probability ``initial[i]``, and moves from i to j at rate
+    ``generator[i][j]``. What a row lacks from summing to zero is its rate of failing.
+
+    >>> PhaseType([1, 0], [[-2, 1], [0, -4]]).mean
+    0.625
+    """
+
+    def __init__(self, initial: Any, generator: Any) -> None:
+        self._initial = np.array(inputs.distribution("initial", initial))
+        size = inputs.whole("the number of phases", self._initial.size, 1, MAX_PHASES)
+        rows = [
+            inputs.sequence("a row of generator", row)
+            for row in inputs.sequence("generator", generator)
+        ]
+        if len(rows) != size or any(len(row) != size for row in rows):
+            raise inputs.refuse("generator", generator, f"{size} by {size}, to match initial")
+        rates = np.array([[inputs.exact("a rate in generator", v) for v in row] for row in rows])
+        self._moves = rates - np.diag(rates.diagonal())
+        for rate in self._moves[self._moves != 0]:
+            inputs.positive("a rate off the diagonal of generator", rate)
+        leaving = np.array(
+            [inputs.positive("minus the diagonal of generator", -v) for v in rates.diagonal()]
+        )
+        exits = leaving - self._moves.sum(1)
+        if (exits < -leaving / 10**12).any():
+            raise inputs.refuse("the sum of a row of generator", -exits.min(), "zero or less")
+        # Floats that were meant to sum to zero seldom do.
+        self._exits = exits * (exits > leaving / 10**15).astype(object)
+        self._leaving = self._moves.sum(1) + self._exits
+        self._remaining = self._solve(np.full(size, Fraction(1)))
+        self._key = ("phase-type", *self._initial, *self._moves.flat, *self._exits)
+        self._hash = hash(self._key)
+
+    @property
+    def initial(self) -> Array:
+        return self._initial.astype(float)
+
+    @property
+    def generator(self) -> Array:
+        return (self._moves - np.diag(self._leaving)).astype(float)
+
+    def _solve(self, right: Array) -> Array:
+        """x with −generator · x = right, in fractions. An M-matrix needs no pivoting."""
+        system = np.column_stack([np.diag(self._leaving) - self._moves, right])
+        size = right.size
+        for i in range(size):
+            if not system[i, i]:
+                raise ValueError(
+                    f"generator must let a life end, but phase {i} never leads to an exit"
+                )
+            used = np.flatnonzero(system[i])
+            for j in np.flatnonzero(system[i + 1 :, i]) + i + 1:
+                system[j, used] -= system[i, used] * (system[j, i] / system[i, i])
+        for i in reversed(range(size)):
+            used = np.flatnonzero(system[i, i + 1 : size]) + i + 1
+            system[i, size] = (system[i, size] - system[i, used] @ system[used, size]) / system[
+                i, i
+            ]
+        return system[:, size]
+
+    def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
+        vector = self._remaining
+        for power in range(2, order + 1):
+            vector = self._solve(vector) * power
+        return ar.number(self._initial @ vector)
+
+    def _sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
+        clock = self._leaving.max()
+        mean = ar.number(t[:, None]) * clock
+        most = float(mean.mid.max())
+        # In float64, enough ticks to leave out less than an underflow.
+        ticks = int(most + 40 * math.sqrt(most) + 180 if ar.is_float else most + ar.bits / 4)
+        while True:
+            ticks = _round_up(ticks)
+            lives = min(int(n[-1]), ticks) if ar.is_float else int(n[-1])
+            self._afford(ar, ticks, lives, t.max())
+            weights = poisson.pmf_row(ticks + 1, mean)
+            dropped = weights.mid[:, -1:] * ticks
+            ended, left, failing, error = _follow(
+                self, ar, ticks, _round_up(lives) if ar.is_float else lives
+            )
+            count = _expect(weights, ended, error)
+            smallest = count.mid[:, lives:].sum(1)
+            if ar.is_float or (dropped[:, 0] <= smallest * ar.eps).all():
+                break
+            ticks += ticks // 8 + 16
+
+        def upward(part: Ball) -> Ball:
+            return part[:, ::-1].cumsum()[:, ::-1]
+
+        # Integrating a Poisson probability over time gives the tail beyond it.
+        spent = _expect(upward(weights)[:, 1:] / clock, ended[:-1], error)
+        at, mean_life = np.minimum(n, lives), self.raw_moment(ar, 1)
+        below = join([ar.zeros(t.size, 1), count.cumsum()])
+        cdf, sf = (
+            upward(count)[:, at].widen(dropped),
+            below[:, at].widen(dropped * below.mid[:, at]),
+        )
+        late = (
+            _expect(weights, left, error).cumsum()[:, at - 1]
+            + below.cumsum()[:, at - 1] * mean_life
+        )
+        return Sums(
+            tighter(cdf, 1 - sf),
+            tighter(sf, 1 - cdf),
+            upward(spent)[:, at].widen(dropped * ar.array(t[:, None])),
+            late + mean_life * (n - at),
+            _expect(weights, failing, error)[:, at - 1],
+        )
+
+    def _afford(self, ar: Arithmetic, ticks: int, lives: int, t: Any) -> None:
+        transitions = np.count_nonzero(self._moves) + 3 * self._initial.size
+        if ticks > MAX_TICKS or ticks * lives * transitions > MAX_WORK[ar.is_float]:
+            raise PrecisionError(
+                f"{self} is too stiff for {lives:,} lives in a time of {show(t)}"
+                f"{'' if ar.is_float else ' with more digits than float64 gives'}: "
+                f"its fastest phase would have to be followed for {ticks:,} steps"
+            )
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        leaving = self._leaving.astype(float)
+        onward = np.cumsum(self._moves.astype(float) / leaving[:, None], axis=1)
+        lives, alive = np.zeros(size), np.arange(size)
+        phase = rng.choice(leaving.size, size, p=self.initial)
+        while alive.size:
+            lives[alive] += rng.exponential(1 / leaving[phase])
+            phase = (rng.random((alive.size, 1)) >= onward[phase]).sum(1)
+            alive, phase = alive[phase < leaving.size], phase[phase < leaving.size]
+        return lives
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __repr__(self) -> str:
+        if self._initial.size > 4:
+            return f"<PhaseType of {self._initial.size} phases, with mean {self.mean:.6g}>"
+        return f"PhaseType({self.initial.tolist()}, {self.generator.tolist()})"
+
+
+class HyperExponential(PhaseType):
+    """An exponential life with mean ``means[i]``, with probability ``weights[i]``.
+
+    It describes a mix of weak and sound parts, and is more variable than any exponential.
+
+    >>> HyperExponential(["0.9", "0.1"], means=[2, 40]).mean
+    5.8
+    """
+
+    def __init__(self, weights: Any, means: Any) -> None:
+        weights = inputs.distribution("weights", weights)
+        rates = [1 / inputs.positive("each of means", v) for v in inputs.sequence("means", means)]
+        if len(rates) != len(weights):
+            raise inputs.refuse("means", means, f"as long as weights, which has {len(weights)}")
+        inputs.whole("the number of phases", len(rates), 1, MAX_PHASES)
+        super().__init__(weights, -np.diag(np.array(rates)))
+
+    def __repr__(self) -> str:
+        weights, means = (", ".join(map(show, part)) for part in (self._initial, self._remaining))
+        return f"HyperExponential([{weights}], means=[{means}])"
+
+
+def _round_up(size: int) -> int:
+    """To three significant bits, so that nearby requests share a cached chain."""
+    step = 1 << max(size.bit_length() - 3, 2)
+    return -(-size // step) * step
+
+
+def _expect(weights: Ball, values: Array, error: Any) -> Ball:
+    ar = weights.ar
+    mid = ar.matmul(weights.mid, values)
+    if ar.is_float:
+        return Ball(ar, mid, weights.rad @ values + mid * error + ar.tiny * len(values))
+    return Ball(ar, mid, mid * (error + (weights.rad / weights.mid).max()))
+
+
+@lru_cache(maxsize=4)
+def _follow(
+    life: PhaseType, ar: Arithmetic, ticks: int, lives: int
+) -> tuple[Array, Array, Array, Any]:
+    """Three tables, by ticks and by lives ended, and their relative error.
+
+    They hold the probability, and that times the mean life left, and times the failure rate. The
+    last column of the first takes every count from ``lives`` up.
+    """
+
+    def wide(values: Array) -> Array:
+        if not ar.is_float:
+            return ar.array(values)
+        # Roundings pile up tick by tick, so use the processor's extended floats where it has them.
+        head = values.astype(float)
+        rest = [v - Fraction(h) for v, h in zip(values.flat, head.flat, strict=True)]
+        return head.astype(np.longdouble) + np.array(rest, float).reshape(head.shape)
+
+    clock = life._leaving.max()
+    step = (life._moves + np.diag(clock - life._leaving)) / clock
+    moves = np.nonzero(step.T)  # by destination, then origin
+    targets, firsts = np.unique(moves[0], return_index=True)
+    chances = wide(step.T[moves])[:, None]
+    initial, exits, remaining = (wide(v) for v in (life._initial, life._exits, life._remaining))
+    ending, restart = np.flatnonzero(life._exits), np.flatnonzero(life._initial)
+    per_tick = wide(np.array([1 / clock]))[0]
+
+    state = np.zeros((initial.size, lives), initial.dtype)
+    state[:, 0], beyond = initial, 0 * initial[0]
+    tables: Array = np.zeros((3, ticks + 1, lives + 1), ar.dtype)
+    ended, left, failing = tables
+    for tick in range(ticks + 1):
+        now = state[:, : tick + 1]
+        rate, width = exits[ending] @ now[ending], now.shape[1]
+        ended[tick, :width], ended[tick, -1] = now.sum(0), beyond
+        left[tick, :width], failing[tick, :width] = remaining @ now, rate
+        state = np.zeros_like(state)
+        if targets.size:
+            state[targets, :width] = np.add.reduceat(chances * now[moves[1]], firsts)
+        renewed = rate * per_tick
+        state[restart, 1 : width + 1] += initial[restart, None] * renewed[: lives - 1]
+        if width == lives:
+            beyond = beyond + renewed[-1]
+    rounding = float(np.finfo(np.longdouble).eps) if ar.is_float else 2 * ar.eps
+    return ended, left, failing, rounding * 3 * ticks + ar.eps * (4 + math.sqrt(ticks) / 2)
