@@ -6,7 +6,15 @@ from importlib import import_module
 
 from .checker import Statement
 
-TOPICS = ("backorders", "renewal", "renewal_cases", "renewal_moments")
+TOPICS = (
+    "backorders",
+    "renewal",
+    "renewal_cases",
+    "renewal_moments",
+    "lifetimes",
+    "fits",
+    "batches",
+)
 
 
 def statements(topic: str) -> dict[str, Statement]:

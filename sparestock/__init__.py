@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 # Names load on first use, so that `import sparestock` and `--help` do not wait for NumPy.
-_MODULES = ["fit", "poisson", "simulate", "splines"]
+_MODULES = ["fit", "lifetimes", "poisson", "simulate", "splines"]
 _CLASSES = {
     "BaseStock": "base_stock",
     "Compound": "compound",
@@ -30,6 +30,7 @@ __all__ = [*_CLASSES, *_MODULES]
 
 if TYPE_CHECKING:
     from . import fit as fit
+    from . import lifetimes as lifetimes
     from . import poisson as poisson
     from . import simulate as simulate
     from . import splines as splines

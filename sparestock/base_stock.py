@@ -8,6 +8,7 @@ Smith and Dekker's; for several sources, read their (2.12)–(2.14) for (2.7)–
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from fractions import Fraction
 from typing import Any
 
@@ -18,7 +19,7 @@ from .ball import Ball, where
 from .counts import Count
 from .demand import Renewal, View, as_demand
 from .inputs import Array, Number, show
-from .precision import FLOAT, Arithmetic, Real, evaluate, pairwise, working
+from .precision import FLOAT, NUMERICAL_TOLERANCE, Arithmetic, Real, evaluate, pairwise, working
 from .search import Target, least
 from .table import MAX_WINDOW
 
@@ -167,9 +168,11 @@ class BaseStock:
         """
         working(dps)
         target = Target.of(fill_rate, stockout)
+        rough = copy(self)
+        rough._tolerance = NUMERICAL_TOLERANCE
 
         def enough(stock: Array) -> Array:
-            return target.met(lambda name, at, dps: getattr(self, name)(stock[at], dps=dps), dps)
+            return target.met(lambda name, at, dps: getattr(rough, name)(stock[at], dps=dps), dps)
 
         return int(least(enough, np.array([self.mean_outstanding() + 1]), probes=15)[0])
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from .lifetimes import as_lifetime
 from .precision import Arithmetic, PrecisionError
 from .table import Table
 
-MAX_WORK = {True: 3e10, False: 3e7}  # batches × stock × sizes, in float64 and in mpmath
+MAX_WORK = {True: 3e10, False: 3e7}  # multiplications, in float64 and in mpmath
 
 
 class Compound(Demand):
@@ -54,7 +56,11 @@ class Compound(Demand):
             and not (count.more_than(np.array([last + own])).mid < ar.floor * 1e-15).all()
         ):
             last = min(most, last + last // 2)
-        if last * limit * (possible.max(initial=0) + 20) * t.size > MAX_WORK[ar.is_float]:
+        # Paterson and Stockmeyer's scheme: about 2√last convolutions, where the plain sum takes
+        # last.
+        block = min(last + 1, math.isqrt((last + 1) * t.size) + 1)
+        width = min(limit, block * int(possible.max(initial=0)))
+        if (2 * block * width + 20 * last * t.size) * limit > MAX_WORK[ar.is_float]:
             raise PrecisionError(
                 f"a stock of {limit:,} spans too many batches of {self} to add up"
                 f"{'' if ar.is_float else ' with more digits than float64 gives'}"
@@ -62,11 +68,15 @@ class Compound(Demand):
         arrivals = self._arrivals.table(ar, t, view, last + own)
         weights = arrivals.masses[:, own:]
 
-        total = Table(ar.number(levels[None] == 0), ar.zeros(1, 1), ar.zeros(1, 1))
-        mixed = total.weighted(weights[:, :1])
-        for k in range(1, last + 1):
-            total += batch
-            mixed = mixed.merged(total.weighted(weights[:, k : k + 1]))
+        sums = [Table(ar.number(levels[None] == 0), ar.zeros(1, 1), ar.zeros(1, 1))]
+        for _ in range(min(block, last)):
+            sums.append(sums[-1] + batch)
+        mixed = None
+        for first in reversed(range(0, last + 1, block)):
+            counts = range(first, min(first + block, last + 1))
+            part = reduce(Table.merged, (sums[k - first].weighted(weights[:, [k]]) for k in counts))
+            mixed = part.merged(mixed + sums[-1]) if mixed else part
+        assert mixed
         overshoot = mean * arrivals.overshoot + (mean * last - limit) * arrivals.beyond
         masses = mixed.masses.widen(arrivals.beyond.mid if last < most else 0)
         earlier = Table(masses, mixed.beyond + arrivals.beyond, mixed.overshoot + overshoot)

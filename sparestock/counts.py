@@ -52,6 +52,8 @@ class RenewalCount:
             early, late = self.lifetime.sums(self.ar, self.t, np.append(level, level + 1))[2:4]
             below = (late[:, n.size :] - late[:, : n.size]) / self.mean_life
             above = (early[:, : n.size] - early[:, n.size :]) / self.mean_life
+            if direct := self.lifetime.dwell(self.ar, self.t, level):
+                above = tighter(above, direct / self.mean_life)
             below, above = tighter(below, 1 - above), tighter(above, 1 - below)
         return where(n >= 0, below, 0), where(n >= 0, above, 1)
 

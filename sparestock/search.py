@@ -34,15 +34,16 @@ class Target(NamedTuple):
     def met(self, measure: Callable[[str, Any, int | None], Array], dps: int | None) -> Array:
         """Which stock levels meet the target, given ``measure(name, selection, dps)``.
 
-        The comparison is on the smaller of the two probabilities. A close call is decided with
-        more digits, and one that they cannot decide is a tie, which meets the target.
+        In float64 the measure need only be good to 1e-9. The comparison is on the smaller of the
+        two probabilities. A close call is decided with more digits, and one that they cannot
+        decide is a tie, which meets the target.
         """
         by_fill = self.stockout > Fraction(1, 2)
         name = "fill_rate" if by_fill else "stockout_probability"
         level, sign = (1 - self.stockout, -1) if by_fill else (self.stockout, 1)
         values = measure(name, ..., None)
         met = sign * values <= sign * float(level)
-        close = abs(values - float(level)) <= 1e-11 * values + 1e-299
+        close = abs(values - float(level)) <= 1e-8 * values + 1e-299
         if level and close.any():
             ar, tolerance = working(max(dps or 0, _TIE_DPS))
             try:

@@ -1,6 +1,6 @@
 """Cubic-spline convolution: the second of Smith and Dekker's two routes, kept for comparison.
 
-Its error is absolute, so it is excellent in the body of a distribution and worthless far in the
+It is excellent in the body of a smooth distribution, and drifts without warning far in the
 tail. `Lifetime.cdf` is the accurate method.
 """
 

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from . import inputs
 from .ball import Ball, join, tighter, where
 from .inputs import Array
-from .precision import Arithmetic
+from .precision import Arithmetic, PrecisionError
 
 MAX_TABLE = 50_000
 MAX_TABLE_MP = 3_000
@@ -34,8 +33,9 @@ class Table:
         most = MAX_TABLE if ar.is_float else MAX_TABLE_MP
         if limit > most:
             how = "in float64" if ar.is_float else "where more than float64 is needed"
-            raise inputs.refuse(
-                "the stock", limit, f"at most {most:,} for batches or several sources, {how}"
+            raise PrecisionError(
+                f"the stock must be at most {most:,} for batches or several sources, {how}, "
+                f"not {limit}"
             )
         return np.arange(limit + 1)
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from flint import arb, ctx
+from flint import arb, arb_mat, arb_poly, ctx
 
 from tests.compare import EXACT
 
@@ -70,3 +70,37 @@ def gamma_measures(shape, mean, lead_time, n):
         }
 
     return certified(formula)
+
+
+def weibull_sum(shape, x, n, terms=500):
+    """G_n(x) and 1 − G_n(x) at scale one. The remainder, below 1e-100 here, is not enclosed."""
+
+    def formula():
+        k = ball(shape)
+        one = arb_poly(
+            [-((-1) ** j) * (k * j + 1).gamma() / arb.fac_ui(j) for j in range(1, terms)]
+        )
+        u, weighted = ball(x) ** k, (one**n).coeffs()[: terms - 1]
+        cdf = sum(c * u**j / (k * j + 1).gamma() for j, c in enumerate(weighted, n))
+        return {"cdf": cdf, "sf": 1 - cdf}
+
+    return certified(formula)
+
+
+def phase_type_count(initial, generator, t, n):
+    """P(exactly n lives end by t), from the exponential of the chain of counts and phases."""
+
+    def formula():
+        d = len(initial)
+        chain = arb_mat((n + 1) * d, (n + 1) * d)
+        for first in range(0, (n + 1) * d, d):
+            for i, row in enumerate(generator):
+                for j in range(d):
+                    chain[first + i, first + j] = ball(row[j])
+                    if first < n * d:
+                        chain[first + i, first + d + j] = -sum(map(ball, row)) * ball(initial[j])
+        moved = (chain * ball(t)).exp()
+        pairs = ((i, j) for i in range(d) for j in range(d))
+        return {"p": sum(ball(initial[i]) * moved[i, n * d + j] for i, j in pairs)}
+
+    return certified(formula)["p"]

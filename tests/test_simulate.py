@@ -1,6 +1,20 @@
 import pytest
+import scipy.stats
 
-from sparestock import BaseStock, Erlang, Exponential, Gamma, Superposition, simulate
+from sparestock import (
+    BaseStock,
+    Compound,
+    Deterministic,
+    Erlang,
+    Exponential,
+    Gamma,
+    HyperExponential,
+    Lognormal,
+    PhaseType,
+    Superposition,
+    Weibull,
+    simulate,
+)
 
 MEASURES = [
     "fill_rate",
@@ -16,6 +30,16 @@ CASES = [
     (Exponential(2), 7, 4),
     (Gamma(0.5, mean=3), 10, 3),
     (Superposition([Erlang(4, mean=20), Erlang(4, mean=20), Gamma(0.7, mean=9)]), 12, 2),
+    (Weibull(2.5, scale=10), 25, 3),
+    (Weibull(0.7, mean=4), 10, 3),
+    (Lognormal(0.8, mean=4), 6, 2),
+    (scipy.stats.invgauss(0.5, scale=8), 6, 2),
+    (HyperExponential([0.8, 0.2], means=[1, 9]), 6, 3),
+    (PhaseType([0.7, 0.3], [[-1, 0.8], [0.1, -0.5]]), 6, 2),
+    (Superposition([Deterministic(5), Deterministic(7), Exponential(9)]), 12, 5),
+    (Compound(Erlang(2, mean=5), {1: 0.5, 2: 0.3, 5: 0.2}), 8, 4),
+    (Compound(Exponential(5), scipy.stats.geom(0.4)), 8, 5),
+    (Superposition([Compound(Gamma(3, 6), scipy.stats.poisson(2, loc=1)), Exponential(2)]), 5, 5),
 ]
 
 

@@ -79,6 +79,7 @@ class Evaluator:
             sp.Min: min,
             sp.Abs: abs,
             sp.Eq: operator.eq,
+            sp.KroneckerDelta: lambda i, j: ctx.one * (i == j),
             sp.Lt: operator.lt,
             sp.Le: operator.le,
             sp.Gt: operator.gt,

@@ -30,6 +30,10 @@ class _Printer(LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         return r"\mathrm{PL}" if expr.name == "PL" else super()._print_Symbol(expr, style)
 
+    def _print_Sum(self, expr: sp.Sum) -> str:
+        signs = (r"\sum_{{{}={}}}^{{{}}} ".format(*map(self._print, x)) for x in expr.limits[::-1])
+        return "".join(signs) + self.parenthesize(expr.function, 40)
+
     def _print_Mul(self, expr: sp.Mul) -> str:
         large = [factor for factor in expr.args if isinstance(factor, sp.Sum | sp.Integral)]
         if len(large) != 1:

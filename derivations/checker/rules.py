@@ -26,6 +26,11 @@ def unfold(*functions: Any) -> Rewrite:
     return Rewrite.of(f"By the definition of {names}", rewrite)
 
 
+def fold(call: sp.Expr) -> Rewrite:
+    """Recognise the definition of a function, at the given arguments."""
+    return Rewrite.of(f"This is ${latex(call)}$", lambda e: e.xreplace({unfolded(call): call}))
+
+
 def use(
     fact: Theorem | Premise, *instances: dict[sp.Symbol, Any], reverse: bool = False
 ) -> Rewrite:
@@ -143,6 +148,56 @@ def complement() -> Rewrite:
         return sp.Sum(term, (k, 0, sp.oo)) - sp.Sum(term, (k, 0, low - 1))
 
     return _on_sums("A tail is the whole series less its head", rule)
+
+
+def sift() -> Rewrite:
+    """Keep the one term of a sum that a Kronecker delta picks."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        deltas = [f for f in sp.Mul.make_args(term) if isinstance(f, sp.KroneckerDelta)]
+        if len(deltas) != 1 or k not in deltas[0].args:
+            return None
+        at = sum(deltas[0].args) - k
+        require((at - low).is_nonnegative and (high - at).is_nonnegative, f"{at} is in range")
+        return substitute(term, {k: at})
+
+    return _on_sums("One term is left", rule)
+
+
+def swap() -> Rewrite:
+    """Exchange the order of each double sum or integral whose ranges are independent."""
+
+    def rule(total: sp.Expr) -> sp.Expr | None:
+        body, *outer = _parts(total)
+        factor, inner = body.as_independent(sp.Sum, sp.Integral, as_Add=False)
+        if not isinstance(inner, sp.Sum | sp.Integral):
+            return None
+        term, *limits = _parts(inner)
+        apart = not sp.Tuple(*limits).has(outer[0]) and not sp.Tuple(factor, *outer).has(limits[0])
+        require(apart, "the two ranges are independent")
+        return inner.func(total.func(factor * term, tuple(outer)), tuple(limits))
+
+    rewrite = lambda expr: replace(expr, (sp.Sum, sp.Integral), rule)  # noqa: E731
+    return Rewrite.of("Exchange the order", rewrite, CONVERGENCE)
+
+
+def termwise(by: Theorem, values: dict[sp.Symbol, Any]) -> Rewrite:
+    """Integrate a product of two series pair by pair, by a theorem, and group by total degree."""
+    for symbol, value in values.items():
+        require_in_domain(symbol, value)
+    old, new = substitute(by.left, values), substitute(by.right, values)
+
+    def rule(product: sp.Expr, *limits: sp.Expr) -> sp.Expr:
+        factors = sorted(sp.Mul.make_args(product), key=str)
+        require(len(factors) == 2 and all(f.func is sp.Sum for f in factors), "it is two series")
+        (first, i, *one), (second, j, *other) = map(_parts, factors)
+        require(one == other == [0, sp.oo] and not first.has(j) and not second.has(i), "they pair")
+        constant, pair = (first * second).as_independent(limits[0], as_Add=False)
+        require(sp.Integral(pair, limits) == old, f"“{by.name}” integrates {pair}")
+        return sp.Sum(substitute(constant * new, {j: j - i}), (i, 0, j), (j, 0, sp.oo))
+
+    reason = f"Integrate pair by pair, by “{by.name}”, and group the pairs by degree"
+    return _on_sums(reason, rule, by, CONVERGENCE, kind=sp.Integral)
 
 
 def telescope(tail: sp.Expr, vanishes: Premise | None = None) -> Rewrite:

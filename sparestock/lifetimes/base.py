@@ -71,6 +71,10 @@ class Lifetime(ABC):
                 whole[np.ix_(rows, columns)] = part
         return Sums(*(part[:, column] for part in result))
 
+    def dwell(self, ar: Arithmetic, t: Array, n: Array) -> Ball | None:
+        """H_n(t) − H_{n+1}(t), if the family has a way to it that does not subtract."""
+        return None
+
     def moment(self, order: int, *, dps: int | None = None) -> Real:
         """E T^order, for orders 1 to 3."""
         order = inputs.whole("order", order, 1, 3)

@@ -56,6 +56,7 @@ class Convolution:
         self._name, self._logpdf, self._unit, self._spread = name, logpdf, median, spread
         self._least, self._width = Fraction(least), width
         self._tables: dict[int, LogDensity] = {}
+        self._mixtures: dict[int, LogDensity] = {}
 
     def _one(self, y: Array) -> tuple[Array, Array]:
         """φ of one life. Its noise is measured from close neighbours, on the smoother side."""
@@ -106,6 +107,36 @@ class Convolution:
 
     def mean(self) -> Ball:
         return Ball(FLOAT, *self.table(1).mean()) * self._unit + self._least
+
+    def renewals(self, t: float) -> Ball | None:
+        """Σ G_n(t) by doubling, or None for a life that is too regular or not smooth.
+
+        The even mixture of T_1 to T_n, convolved with T_n, is that of T_(n+1) to T_2n.
+        """
+        one = self.table(1)
+        if self._least or self._width < math.inf or one.corners.size or self._spread < 0.3:
+            return None
+        y, n = np.log([t / self._unit]), 1
+        # What the sum to n leaves out is at most G_n(t) times the whole.
+        while (rest := self.table(n).integrals(y)[0, 0, 0]) > 1e-13:
+            if (n := 2 * n) > MAX_LIVES:
+                return None
+        total = Ball(FLOAT, *self._mixture(n).integrals(y)[0, :, 0]) * n
+        return total.widen(total.mid * rest)
+
+    def _mixture(self, n: int) -> LogDensity:
+        if n > 1 and n not in self._mixtures:
+            first, shift = self._mixture(n // 2), self.table(n // 2)
+
+            def values(y: Array) -> tuple[Array, Array]:
+                (near, doubt), (far, error) = first(y), _convolve(shift, first, 0.7, y)
+                both = np.logaddexp(near, far)
+                return both - math.log(2), doubt * np.exp(near - both) + error * np.exp(far - both)
+
+            self._mixtures[n] = LogDensity(
+                values, math.inf, shift.centre, self._spread, np.empty(0)
+            )
+        return self._mixtures[n] if n > 1 else self.table(1)
 
     def sums(self, t: Array, n: Array, mean: Ball) -> Sums:
         inputs.whole("the number of lives in a numerical convolution", n[-1], 1, MAX_LIVES)

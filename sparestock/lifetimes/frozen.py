@@ -28,6 +28,11 @@ class Numerical(Lifetime):
     def _sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
         return self._convolution.sums(t, n, self.raw_moment(float_only(ar, self), 1))
 
+    def _renewals(self, ar: Arithmetic, t: Array) -> Ball:
+        float_only(ar, self)
+        long = t[0] > 3 * self.mean
+        return (long and self._convolution.renewals(float(t[0]))) or super()._renewals(ar, t)
+
 
 def float_only(ar: Arithmetic, what: object) -> Arithmetic:
     """Refuse a request for more digits, whether from ``dps`` or from a result that missed 1e-9."""

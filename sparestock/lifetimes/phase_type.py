@@ -94,49 +94,57 @@ class PhaseType(Lifetime):
             vector = self._solve(vector) * power
         return ar.number(self._initial @ vector)
 
-    def _sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
-        clock = self._leaving.max()
-        mean = ar.number(t[:, None]) * clock
+    def _chain(self, ar: Arithmetic, t: Array, most_lives: int) -> tuple[Any, ...]:
+        """The Poisson weights of enough ticks, what they leave out, and the tables of `_follow`."""
+        mean = ar.number(t[:, None]) * self._leaving.max()
         most = float(mean.mid.max())
         # In float64, enough ticks to leave out less than an underflow.
         ticks = int(most + 40 * math.sqrt(most) + 180 if ar.is_float else most + ar.bits / 4)
         while True:
             ticks = _round_up(ticks)
-            lives = min(int(n[-1]), ticks) if ar.is_float else int(n[-1])
+            lives = _round_up(min(most_lives, ticks)) if ar.is_float else most_lives
             self._afford(ar, ticks, lives, t.max())
             weights = poisson.pmf_row(ticks + 1, mean)
             dropped = weights.mid[:, -1:] * ticks
-            ended, left, failing, error = _follow(
-                self, ar, ticks, _round_up(lives) if ar.is_float else lives
-            )
-            count = _expect(weights, ended, error)
-            smallest = count.mid[:, lives:].sum(1)
-            if ar.is_float or (dropped[:, 0] <= smallest * ar.eps).all():
-                break
+            tables = _follow(self, ar, ticks, lives)
+            if ar.is_float or (dropped <= ar.matmul(weights.mid, tables[0][:, -1:]) * ar.eps).all():
+                return weights, dropped, lives, *tables
             ticks += ticks // 8 + 16
 
-        def upward(part: Ball) -> Ball:
-            return part[:, ::-1].cumsum()[:, ::-1]
+    def _spent(self, weights: Ball, values: Array, error: Any) -> Ball:
+        """Integrating a Poisson probability over time gives the tail beyond it."""
+        return _expect(_upward(weights)[:, 1:] / self._leaving.max(), values[:-1], error)
 
-        # Integrating a Poisson probability over time gives the tail beyond it.
-        spent = _expect(upward(weights)[:, 1:] / clock, ended[:-1], error)
+    def _sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
+        weights, dropped, lives, ended, left, failing, error = self._chain(ar, t, int(n[-1]))
+        count, spent = _expect(weights, ended, error), self._spent(weights, ended, error)
         at, mean_life = np.minimum(n, lives), self.raw_moment(ar, 1)
         below = join([ar.zeros(t.size, 1), count.cumsum()])
-        cdf, sf = (
-            upward(count)[:, at].widen(dropped),
-            below[:, at].widen(dropped * below.mid[:, at]),
-        )
-        late = (
-            _expect(weights, left, error).cumsum()[:, at - 1]
-            + below.cumsum()[:, at - 1] * mean_life
-        )
+        cdf = _upward(count)[:, at].widen(dropped)
+        sf = below[:, at].widen(dropped * below.mid[:, at])
+        late = _expect(weights, left, error).cumsum()[:, at - 1]
         return Sums(
             tighter(cdf, 1 - sf),
             tighter(sf, 1 - cdf),
-            upward(spent)[:, at].widen(dropped * ar.array(t[:, None])),
-            late + mean_life * (n - at),
+            _upward(spent)[:, at].widen(dropped * ar.array(t[:, None])),
+            late + (below.cumsum()[:, at - 1] + (n - at)) * mean_life,
             _expect(weights, failing, error)[:, at - 1],
         )
+
+    def dwell(self, ar: Arithmetic, t: Array, n: Array) -> Ball | None:
+        if not ar.is_float:
+            return None
+        weights, dropped, lives, ended, _, _, error = self._chain(ar, t, int(n.max()) + 1)
+        spent = self._spent(weights, ended, error)[:, np.minimum(n, lives)]
+        return spent.widen(dropped * ar.array(t[:, None]))
+
+    def _renewals(self, ar: Arithmetic, t: Array) -> Ball:
+        """The integral of the failure rate, along a chain that does not count its lives."""
+        if not t[0]:
+            return ar.zeros()
+        weights, dropped, *_ = self._chain(ar, t, 1)
+        *_, failing, error = _follow(self, ar, weights.mid.size - 1, 1, restart_last=True)
+        return self._spent(weights, failing, error)[0, 0].widen(dropped[0, 0] * weights.mid.size)
 
     def _afford(self, ar: Arithmetic, ticks: int, lives: int, t: Any) -> None:
         transitions = np.count_nonzero(self._moves) + 3 * self._initial.size
@@ -195,6 +203,10 @@ def _round_up(size: int) -> int:
     return -(-size // step) * step
 
 
+def _upward(part: Ball) -> Ball:
+    return part[:, ::-1].cumsum()[:, ::-1]
+
+
 def _expect(weights: Ball, values: Array, error: Any) -> Ball:
     ar = weights.ar
     mid = ar.matmul(weights.mid, values)
@@ -205,12 +217,13 @@ def _expect(weights: Ball, values: Array, error: Any) -> Ball:
 
 @lru_cache(maxsize=4)
 def _follow(
-    life: PhaseType, ar: Arithmetic, ticks: int, lives: int
+    life: PhaseType, ar: Arithmetic, ticks: int, lives: int, restart_last: bool = False
 ) -> tuple[Array, Array, Array, Any]:
     """Three tables, by ticks and by lives ended, and their relative error.
 
     They hold the probability, and that times the mean life left, and times the failure rate. The
-    last column of the first takes every count from ``lives`` up.
+    last column of the first takes every count from ``lives`` up. With ``restart_last``, the last
+    life counted is renewed in place.
     """
 
     def wide(values: Array) -> Array:
@@ -244,7 +257,9 @@ def _follow(
             state[targets, :width] = np.add.reduceat(chances * now[moves[1]], firsts)
         renewed = rate * per_tick
         state[restart, 1 : width + 1] += initial[restart, None] * renewed[: lives - 1]
-        if width == lives:
+        if restart_last:
+            state[restart, -1] += initial[restart] * renewed[-1]
+        elif width == lives:
             beyond = beyond + renewed[-1]
     rounding = float(np.finfo(np.longdouble).eps) if ar.is_float else 2 * ar.eps
     return ended, left, failing, rounding * 3 * ticks + ar.eps * (4 + math.sqrt(ticks) / 2)

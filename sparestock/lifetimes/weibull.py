@@ -115,6 +115,8 @@ class Weibull(Lifetime):
         return _MAX_SERIES / 2 if lives < 30 or self.shape < 1.2 else _SERIES_FIRST
 
     def _renewals(self, ar: Arithmetic, t: Array) -> Ball:
+        if ar.is_float and t[0] > 3 * self.mean and not self._short(t[0]):
+            return self._convolution.renewals(float(t[0])) or super()._renewals(ar, t)
         reach = weibull_series.reach(self.shape, float(t[0]) / self.scale, 1)
         if self.shape < 1 or reach > (_FLOAT_SERIES if ar.is_float else _SERIES_FIRST):
             return super()._renewals(ar, t)
