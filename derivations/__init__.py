@@ -14,6 +14,7 @@ TOPICS = (
     "lifetimes",
     "fits",
     "batches",
+    "echelons",
 )
 
 

@@ -34,6 +34,16 @@ def axes(xlabel: str, ylabel: str, **settings: Any) -> Any:
     return ax
 
 
+def grid(ax: Any, values: Any, columns: Any, rows: Any, label: str, **colours: Any) -> None:
+    """A map whose cells carry their own values, so that its shading is only an aid."""
+    ax.imshow(values, origin="lower", aspect="auto", alpha=0.45, **colours)
+    ax.set_xticks(range(len(columns)), columns)
+    ax.set_yticks(range(len(rows)), rows)
+    for row, line in enumerate(values):
+        for column, value in enumerate(line):
+            ax.text(column, row, label.format(value), ha="center", va="center")
+
+
 def show(ax: Any, **legend: Any) -> None:
     """Finish a plot, with a legend if its curves are named."""
     if ax.get_legend_handles_labels()[0]:

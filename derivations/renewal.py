@@ -54,8 +54,14 @@ def _obvious(cls: Any, count: Any, time: Any) -> int | None:
 
 
 g = abstract("g", r"\hat g(#1)", is_positive=True)
-f = abstract("f", "f_{#1}(#2)")
-G = abstract("G", "G_{#1}(#2)", eval=classmethod(_obvious), fdiff=lambda self, _: f(*self.args))
+f = abstract("f", "f_{#1}(#2)", is_nonnegative=True)
+G = abstract(
+    "G",
+    "G_{#1}(#2)",
+    is_nonnegative=True,
+    eval=classmethod(_obvious),
+    fdiff=lambda self, _: f(*self.args),
+)
 H = define("H", "H_{#1}(#2)", (m, t), Integral(G(m, u), (u, 0, t)))
 Ge = define("Ge", "G_e(#1)", (t,), Integral(1 - G(1, u), (u, 0, t)) / mu)
 GeG = define(

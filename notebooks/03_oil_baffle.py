@@ -95,11 +95,8 @@ surplus = [
 ]
 
 ax = book.axes("lead time (mean lives)", "squared coefficient of variation")
-ax.imshow(surplus, cmap="RdBu", vmin=-25, vmax=25, origin="lower", aspect="auto")
-ax.set_xticks(range(7), pipelines)
-ax.set_yticks(range(7), ["1/16", "1/8", "1/4", "1/2", "1", "2", "4"])
-for (row, column), parts in np.ndenumerate(surplus):
-    ax.text(column, row, f"{parts:+}" if parts else "0", ha="center", va="center")
+rows = ["1/16", "1/8", "1/4", "1/2", "1", "2", "4"]
+book.grid(ax, surplus, pipelines, rows, "{:+}", cmap="RdBu", vmin=-12, vmax=12)
 ax.set_title("Parts too many (+) or too few (−) under the Poisson assumption")
 book.show(ax)
 

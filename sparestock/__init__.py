@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 # Names load on first use, so that `import sparestock` and `--help` do not wait for NumPy.
-_MODULES = ["fit", "lifetimes", "poisson", "simulate", "splines"]
+_MODULES = ["echelon", "fit", "lifetimes", "poisson", "simulate", "splines"]
 _CLASSES = {
     "BaseStock": "base_stock",
     "Compound": "compound",
@@ -24,11 +24,13 @@ _CLASSES = {
     "Exponential": "lifetimes",
     "Gamma": "lifetimes",
     "PrecisionError": "precision",
+    "Site": "echelon",
     "Superposition": "demand",
 }
 __all__ = [*_CLASSES, *_MODULES]
 
 if TYPE_CHECKING:
+    from . import echelon as echelon
     from . import fit as fit
     from . import lifetimes as lifetimes
     from . import poisson as poisson
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
     from .base_stock import BaseStock as BaseStock
     from .compound import Compound as Compound
     from .demand import Superposition as Superposition
+    from .echelon import Site as Site
     from .lifetimes import *  # noqa: F403
     from .precision import PrecisionError as PrecisionError
 

@@ -105,6 +105,12 @@ class Ball:
         rounding = abs(self.mid).cumsum(-1) * steps * self.ar.eps
         return Ball(self.ar, self.mid.cumsum(-1), self.rad.cumsum(-1) + rounding)
 
+    def cumprod(self) -> Ball:
+        """Running products of positive numbers along the last axis."""
+        relative = self.rad / np.where(self.mid != 0, self.mid, 1) + self.ar.eps
+        mid = self.mid.cumprod(-1)
+        return Ball(self.ar, mid, mid * relative.cumsum(-1) + self.ar.tiny)
+
     def convolve(self, other: Ball) -> Ball:
         """Convolve the rows of two tables of probabilities, keeping this one's width.
 
@@ -147,3 +153,8 @@ def join(balls: Sequence[Ball], axis: int = -1) -> Ball:
     """Concatenate."""
     mid, rad = [ball.mid for ball in balls], [ball.rad for ball in balls]
     return Ball(balls[0].ar, np.concatenate(mid, axis), np.concatenate(rad, axis))
+
+
+def stack(balls: Sequence[Ball]) -> Ball:
+    """Balls of one shape, along a new first axis."""
+    return join([ball[None] for ball in balls], 0)

@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
 from typing import Any, Literal, TypeAlias
 
@@ -46,6 +47,10 @@ class Demand(ABC):
     def tolerance(self, horizon: Any) -> float:
         """The relative error promised in float64 for lead times up to the horizon."""
 
+    def poisson_rate(self) -> Fraction | None:
+        """The exact rate, if this is a Poisson process."""
+        return None
+
     def count(self, ar: Arithmetic, t: Array, view: View, limit: int) -> Count:
         """The same count as `table`, in whichever form is quickest to ask up to the limit."""
         return self.table(ar, t, view, limit)
@@ -62,6 +67,9 @@ class Renewal(Demand):
 
     def tolerance(self, horizon: Any) -> float:
         return self.lifetime.tolerance(horizon)
+
+    def poisson_rate(self) -> Fraction | None:
+        return self.lifetime.poisson_rate()
 
     def count(self, ar: Arithmetic, t: Array, view: View, limit: int = 0) -> Count:
         return RenewalCount(ar, self.lifetime, t, at_arrival=view != "time")
@@ -112,6 +120,10 @@ class Superposition(Demand):
 
     def tolerance(self, horizon: Any) -> float:
         return max(source.tolerance(horizon) for source in self._copies)
+
+    def poisson_rate(self) -> Fraction | None:
+        rates = [(source.poisson_rate() or 0) * k for source, k in self._copies.items()]
+        return Fraction(sum(rates)) if all(rates) else None
 
     def _shares(self, ar: Arithmetic, view: View) -> list[Ball]:
         """The chance that an arrival, or a unit, comes from each kind of source."""

@@ -82,6 +82,18 @@ class Arithmetic:
         underflow = np.asarray(values != 0, bool) * self.tiny
         return Ball(self, mid, abs(mid) * self.eps + underflow)
 
+    def extended(self, fractions: Array) -> tuple[Array, Any]:
+        """Numbers for a long recurrence, whose roundings pile up, and the size of one rounding.
+
+        In float64 these are the processor's extended floats, where it has them.
+        """
+        if not self.is_float:
+            return self.array(fractions), 2 * self.eps
+        head = fractions.astype(float)
+        rest = [v - Fraction(h) for v, h in zip(fractions.flat, head.flat, strict=True)]
+        wide = head.astype(np.longdouble) + np.array(rest, float).reshape(head.shape)
+        return wide, float(np.finfo(np.longdouble).eps)
+
     def zeros(self, *shape: int) -> Ball:
         return self.number(np.zeros(shape))
 
@@ -106,7 +118,7 @@ class Arithmetic:
             for row, n in np.ndindex(rows, width):
                 pairs = zip(left[row, n::-1], right[row], strict=False)
                 result[row, n] = self.mp.fdot(pairs)
-        elif rows > right.shape[1]:
+        elif rows > right.shape[1] and width * right.shape[1] < 3000:
             for n in range(right.shape[1]):
                 result[:, n:] += left[:, : width - n] * right[:, n, None]
         else:

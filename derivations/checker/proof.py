@@ -113,6 +113,21 @@ def decide(expr: sp.Expr) -> bool:
     return _is_zero(rest) and all(map(decide, merged.values()))
 
 
+def nonnegative(expr: sp.Expr) -> bool:
+    """Whether the symbols' assumptions show it, term by term and factor by factor."""
+    if isinstance(expr, sp.Sum | sp.Integral):
+        *inner, (index, low, high) = expr.limits
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        if isinstance(expr, sp.Sum):
+            return nonnegative(body) and (high == sp.oo or nonnegative(high - low + 1))
+        odds = sp.Dummy(positive=True)
+        point = low + (odds if high == sp.oo else (high - low) * odds / (1 + odds))
+        return (high == sp.oo or nonnegative(high - low)) and nonnegative(body.subs(index, point))
+    if (expr.is_Add or expr.is_Mul) and all(map(nonnegative, expr.args)):
+        return True
+    return not _outermost(expr) and bool(expr.is_nonnegative or sp.factor(expr).is_nonnegative)
+
+
 def _nonempty(part: sp.Expr) -> bool:
     _, low, high = part.limits[-1]
     return sp.expand(high - low) != (-1 if isinstance(part, sp.Sum) else 0)

@@ -107,9 +107,10 @@ def statement(claim: Any) -> str:
         title += f" At ${values}$ the left side is {left} and the right side is {right}."
     elif domains:
         title += f" For {domains}:"
-    return (
-        title + "\n\n" + equation(claim.left, claim.right, r"\ne" if status == "refuted" else "=")
-    )
+    text = equation(claim.left, claim.right, r"\ne" if status == "refuted" else "=")
+    if (slack := getattr(claim, "slack", None)) is not None:
+        text += f"\n\nSymPy decides that the term ${latex(slack)}$ is never negative."
+    return f"{title}\n\n{text}"
 
 
 def _premise(premise: Any) -> str:

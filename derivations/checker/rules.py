@@ -283,7 +283,7 @@ def exponential_series() -> Rewrite:
     """Sum each constant multiple of Σ x^k / k!."""
 
     def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
-        x = sp.simplify((k + 1) * substitute(term, {k: k + 1}) / term)
+        x = sp.simplify(((k + 1) * substitute(term, {k: k + 1}) / term).rewrite(sp.gamma))
         if (low, high) != (0, sp.oo) or x.has(k):
             return None
         return substitute(term, {k: 0}) * sp.exp(x)
@@ -304,6 +304,28 @@ def antiderivative(primitive: sp.Expr, *needs: Premise) -> Rewrite:
 
     reason = f"The integrand is the derivative of ${latex(primitive)}$"
     return _on_sums(reason, rule, *needs, kind=sp.Integral)
+
+
+def reflect(name: sp.Symbol) -> Rewrite:
+    """Run each finite integral from its other end, under a new name."""
+
+    def rule(term: sp.Expr, u: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        require(high != sp.oo and name not in term.free_symbols, f"{name} can run backwards")
+        return sp.Integral(substitute(term, {u: low + high - name}), (name, low, high))
+
+    return _on_sums("Run the integral from its other end", rule, kind=sp.Integral)
+
+
+def by_parts(first: sp.Expr, second: sp.Expr, *needs: Premise) -> Rewrite:
+    """Move the derivative from the second factor to the first, over a finite range."""
+
+    def rule(term: sp.Expr, u: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        if high == sp.oo or not decide(term - first * second.diff(u)):
+            return None
+        ends = substitute(first * second, {u: high}) - substitute(first * second, {u: low})
+        return ends - sp.Integral(first.diff(u) * second, (u, low, high))
+
+    return _on_sums("Integrate by parts", rule, *needs, kind=sp.Integral)
 
 
 def integrate() -> Rewrite:

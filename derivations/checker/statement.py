@@ -14,7 +14,7 @@ import sympy as sp
 from . import render
 from .notation import replace, substitute, unfolded
 from .numeric import Evaluator, context
-from .proof import Goal, ProofError, Step, decide, require, require_in_domain
+from .proof import Goal, ProofError, Step, decide, nonnegative, require, require_in_domain
 
 
 class Source:
@@ -152,7 +152,7 @@ class Statement:
             return
         for example, (_, right) in zip(self.examples, self._values, strict=True):
             exact = {
-                key.name.strip("\\"): Fraction(str(sp.sympify(value, rational=True)))
+                key.name.replace("lambda", "lam"): Fraction(str(sp.sympify(value, rational=True)))
                 for key, value in example.given.items()
                 if isinstance(key, sp.Symbol)
             }
@@ -194,9 +194,15 @@ class Theorem(Statement):
     _: KW_ONLY
     #: The paper's wrong version of this theorem, if it prints one.
     corrects: Refutation | None = None
+    #: A term of the right side that SymPy must show is never negative: an inequality's slack.
+    slack: Any = None
 
     def check_symbolically(self) -> None:
         self.check_lemmas()
+        if self.slack is not None:
+            terms = sp.Add.make_args
+            require(set(terms(self.slack)) <= set(terms(self.right)), "the slack is on the right")
+            require(nonnegative(self.slack), f"{self.slack} is never negative")
         for left, right in self.trace[-1]:
             if not decide(left - right):
                 raise ProofError(f"SymPy does not decide that {left} = {right}")

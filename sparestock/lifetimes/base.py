@@ -7,6 +7,7 @@ is its integral. Every (S−1, S) measure follows from these two and their compl
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -53,6 +54,10 @@ class Lifetime(ABC):
     def tolerance(self, horizon: Any) -> float:
         """The relative error promised in float64 for times up to the horizon."""
         return TOLERANCE
+
+    def poisson_rate(self) -> Fraction | None:
+        """The exact failure rate, if it is constant."""
+        return None
 
     def sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
         """`Sums` for any times t ≥ 0 and counts n ≥ 0, where T_0 = 0."""

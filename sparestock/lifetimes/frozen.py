@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -91,6 +92,10 @@ class Frozen(Numerical):
         low, median, high = self._unshifted.ppf([0.25, 0.5, 0.75]) - start
         spread = min(math.log(high / low), 1) if low > 0 else 1
         return Convolution(repr(self), self._logpdf, median, spread, self._least, end - start)
+
+    def poisson_rate(self) -> Fraction | None:
+        exponential = self.distribution.dist.name == "expon" and not self._least
+        return 1 / Fraction(self._stated_mean) if exponential else None
 
     def _logpdf(self, excess: Array) -> Array:
         with warnings.catch_warnings(action="ignore"):  # asked far beyond SciPy's usual range

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -49,6 +50,9 @@ class Gamma(Lifetime):
         a, x = ar.number(n) * self._shape, ar.number(t[:, None]) / self._scale
         cdf, sf, early, late, front = gamma_balls(a, x, "cdf", "sf", "early", "late", "front")
         return Sums(cdf, sf, early * self._scale, late * self._scale, front / t[:, None])
+
+    def poisson_rate(self) -> Fraction | None:
+        return 1 / self._mean if self._shape == 1 else None
 
     def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
         return ar.number(math.prod((self._shape + j) * self._scale for j in range(order)))

@@ -88,6 +88,9 @@ class PhaseType(Lifetime):
             ]
         return system[:, size]
 
+    def poisson_rate(self) -> Fraction | None:
+        return self._exits[0] if len(set(self._exits)) == 1 else None
+
     def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
         vector = self._remaining
         for power in range(2, order + 1):
@@ -225,23 +228,16 @@ def _follow(
     last column of the first takes every count from ``lives`` up. With ``restart_last``, the last
     life counted is renewed in place.
     """
-
-    def wide(values: Array) -> Array:
-        if not ar.is_float:
-            return ar.array(values)
-        # Roundings pile up tick by tick, so use the processor's extended floats where it has them.
-        head = values.astype(float)
-        rest = [v - Fraction(h) for v, h in zip(values.flat, head.flat, strict=True)]
-        return head.astype(np.longdouble) + np.array(rest, float).reshape(head.shape)
-
     clock = life._leaving.max()
     step = (life._moves + np.diag(clock - life._leaving)) / clock
     moves = np.nonzero(step.T)  # by destination, then origin
     targets, firsts = np.unique(moves[0], return_index=True)
-    chances = wide(step.T[moves])[:, None]
-    initial, exits, remaining = (wide(v) for v in (life._initial, life._exits, life._remaining))
+    chances, rounding = ar.extended(step.T[moves][:, None])
+    initial, exits, remaining = (
+        ar.extended(v)[0] for v in (life._initial, life._exits, life._remaining)
+    )
     ending, restart = np.flatnonzero(life._exits), np.flatnonzero(life._initial)
-    per_tick = wide(np.array([1 / clock]))[0]
+    per_tick = ar.extended(np.array([1 / clock]))[0][0]
 
     state = np.zeros((initial.size, lives), initial.dtype)
     state[:, 0], beyond = initial, 0 * initial[0]
@@ -261,5 +257,4 @@ def _follow(
             state[restart, -1] += initial[restart] * renewed[-1]
         elif width == lives:
             beyond = beyond + renewed[-1]
-    rounding = float(np.finfo(np.longdouble).eps) if ar.is_float else 2 * ar.eps
     return ended, left, failing, rounding * 3 * ticks + ar.eps * (4 + math.sqrt(ticks) / 2)

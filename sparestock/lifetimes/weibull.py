@@ -8,6 +8,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -52,6 +53,9 @@ class Weibull(Lifetime):
         return (
             size if self._given == "scale" else size / ar.mp.gamma(ar.scalar(1 + 1 / self._shape))
         )
+
+    def poisson_rate(self) -> Fraction | None:
+        return 1 / self._size if self._shape == 1 else None
 
     def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
         finer = arithmetic(ar.bits + 24)

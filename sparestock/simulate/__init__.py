@@ -6,5 +6,6 @@ every measure as an `Estimate`.
 
 from .estimate import Estimate
 from .shelf import Simulation, base_stock
+from .tree import network
 
-__all__ = ["Estimate", "Simulation", "base_stock"]
+__all__ = ["Estimate", "Simulation", "base_stock", "network"]

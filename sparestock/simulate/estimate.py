@@ -36,7 +36,11 @@ class Estimate:
         return bool(self.low <= value <= self.high)
 
     def __str__(self) -> str:
-        return f"{self.value:.5g} ± {self.half_width:.2g}"
+        """To the second digit of the half-width."""
+        if not 0 < self.half_width < np.inf:
+            return f"{self.value:.5g} ± {self.half_width:.2g}"
+        places = max(1 - int(np.floor(np.log10(self.half_width))), 0)
+        return f"{self.value:.{places}f} ± {self.half_width:.{places}f}"
 
 
 class Replications:

@@ -1,0 +1,7 @@
+"""Warehouses and retailers: a tree of sites, each ordering one for one from the site above."""
+
+from .evaluation import Measures, evaluate
+from .network import Site
+from .optimum import Allocation, optimize
+
+__all__ = ["Allocation", "Measures", "Site", "evaluate", "optimize"]

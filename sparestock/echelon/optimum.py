@@ -1,0 +1,184 @@
+"""The cheapest stock levels for a tree.
+
+Once a site's level is set, the branches below it are separate problems. A wait at that site cannot
+lower their shortage costs or raise their fill rates, and takes no more parts off their shelves than
+it has backorders. So any higher level costs at least the site's present holding cost, plus the best
+that the branches could do with no wait, less the dearest holding cost times its present backorders.
+The search goes up from zero until that bound passes the best cost found.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .. import inputs, precision
+from ..ball import Ball
+from ..inputs import Number
+from ..precision import FLOAT, Arithmetic, Real
+from ..search import Target
+from .evaluation import Measures, evaluate, measures, tolerance, top
+from .network import Shelf, Site, by_name, names
+
+#: Sites evaluated by a full search: the most for two levels, and for more before it turns local.
+MAX_TRIALS = {True: 30_000, False: 10_000}
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """Stock levels by name, their cost per unit of time, and the measures that they give."""
+
+    stock: dict[str, int]
+    cost: Real
+    measures: dict[str, Measures]
+    #: True for a proved optimum. False for a heuristic: a local search, or an approximate method.
+    optimal: bool
+
+
+def optimize(
+    root: Site,
+    *,
+    holding_cost: Any,
+    shortage_cost: Any = None,
+    fill_rate: Any = None,
+    method: str = "exact",
+    dps: int | None = None,
+) -> Allocation:
+    """Stock for the least holding and shortage cost, or the least holding cost at a fill rate.
+
+    Holding is charged on parts on a shelf, and shortage on customers' backorders, each per unit
+    and time. A ``fill_rate`` must be met at every site that has a demand. Each of the three is one
+    number, or a mapping by name. The search is in float64; ``dps`` is for the figures reported.
+
+    >>> shops = [Site(name, lead_time=1, demand=Exponential(1)) for name in "ABCD"]
+    >>> best = optimize(Site("depot", 1, supplies=shops), holding_cost=1, shortage_cost=5)
+    >>> best.stock, round(best.cost, 2), best.optimal
+    ({'depot': 4, 'A': 2, 'B': 2, 'C': 2, 'D': 2}, 8.13, True)
+    """
+    precision.working(dps)
+    search = _Search(root, holding_cost, shortage_cost, fill_rate, method)
+    stock = dict(zip(names(root), search.best(root, top(FLOAT, root, method))[1], strict=True))
+
+    def cost(ar: Arithmetic) -> Ball:
+        prices = [(search.shortage.get(name, 0), search.holding[name]) for name in stock]
+        return (measures(ar, root, stock, method)[:, 2:4] * np.array(prices)).sum().sum()
+
+    return Allocation(
+        stock,
+        precision.evaluate(cost, dps=dps, tolerance=tolerance(root, method)),
+        evaluate(root, stock, method, dps=dps),
+        optimal=search.full and (method == "exact" or not root.supplies),
+    )
+
+
+def _each(what: str, value: Any, sites: list[str], check: Callable[[str, Number], Any]) -> Any:
+    if isinstance(value, Mapping):
+        return by_name(what, value, sites, check)
+    return dict.fromkeys(sites, check(what, value))
+
+
+class _Search:
+    def __init__(self, root: Site, holding: Any, shortage: Any, fill_rate: Any, method: str):
+        if (shortage is None) == (fill_rate is None):
+            raise ValueError("give one objective: either shortage_cost or fill_rate")
+        self.holding = _each("holding_cost", holding, names(root), inputs.positive)
+        selling = {site.name: site for site in root.sites() if site.demand}
+        self.shortage: dict[str, Fraction] = {}
+        self.stockout: dict[str, Fraction] = {}
+        if fill_rate is None:
+            check = lambda name, cost: inputs.positive(name, cost, zero=True)  # noqa: E731
+            self.shortage = _each("shortage_cost", shortage, list(selling), check)
+        else:
+            check = lambda _, rate: Target.of(rate, None).stockout  # noqa: E731
+            self.stockout = _each("fill_rate", fill_rate, list(selling), check)
+        for name, site in selling.items():
+            if site.supplies:
+                if not (rate := site.served.poisson_rate()):
+                    raise ValueError(
+                        f"site {name!r} has both customers and sites to supply, which optimize "
+                        "covers only for Poisson demand: give its demand a site with lead time 0"
+                    )
+                if self.shortage:  # only its customers' share of the backorders is charged
+                    self.shortage[name] *= site.demand.poisson_rate() / rate  # type: ignore
+        self.kinds: dict[Any, int] = {}
+        self.branches = cache(self._branches)
+        self.unhindered: Any = cache(lambda site: self.best(site, top(FLOAT, site, method))[0])
+        top(FLOAT, root, method)
+        trials = self._trials(root, Fraction(0))
+        self.full = trials <= MAX_TRIALS[root.levels <= 2]
+        if not self.full and root.levels <= 2:
+            what = "the warehouse's pipeline times the number of unlike retailers"
+            raise inputs.refuse(what, trials, f"at most about {MAX_TRIALS[True]:,}")
+
+    def _kind(self, site: Site) -> int:
+        """Equal for branches that pose the same problem."""
+        prices = (table.get(site.name) for table in (self.holding, self.shortage, self.stockout))
+        key = (site.kind, *prices, *map(self._kind, site.supplies))
+        return self.kinds.setdefault(key, len(self.kinds))
+
+    def _branches(self, site: Site) -> tuple[list[Site], Counter[Site]]:
+        """For each site just below, the first that is like it; and how many each stands for."""
+        first: dict[int, Site] = {}
+        alike = [first.setdefault(self._kind(child), child) for child in site.supplies]
+        return alike, Counter(alike)
+
+    def _trials(self, site: Site, wait: Fraction) -> int:
+        if not site.supplies:
+            return 1
+        pipeline = _pipeline(site, site.resupply_time(wait))
+        below = sum(self._trials(c, site.resupply_time(wait)) for c in self.branches(site)[1])
+        return int(pipeline + 3 * math.sqrt(pipeline) + 3) * below
+
+    def _own(self, site: Site, shelf: Shelf, size: int) -> tuple[Any, Any, Any]:
+        """At levels below size: the site's own cost, or infinity, its holding and backorders."""
+        with np.errstate(all="ignore"):
+            stockout, _, backorders, on_hand = shelf.measures(np.arange(size)).mid
+        holding = float(self.holding[site.name]) * on_hand
+        cost = holding + float(self.shortage.get(site.name, 0)) * backorders
+        allowed = stockout <= float(self.stockout.get(site.name, 1)) * (1 + 1e-12)
+        return np.where(allowed, cost, np.inf), holding, backorders
+
+    def best(self, site: Site, shelf: Shelf) -> tuple[float, list[int]]:
+        """The least cost of a branch, and its levels in the order of `Site.sites`."""
+        size = int(2 * _pipeline(site, site.resupply_time())) + 8
+        own, holding, backorders = self._own(site, shelf, size)
+        while own.argmin() == size - 1 or own[-1] == np.inf:  # convex where it is finite
+            own, holding, backorders = self._own(site, shelf, size := 2 * size)
+        if not site.supplies:
+            return own.min(), [int(own.argmin())]
+        alike, copies = self.branches(site)
+
+        @cache
+        def trial(level: int) -> tuple[float, list[int]]:
+            nonlocal own, holding, backorders
+            if level + 1 >= own.size:
+                own, holding, backorders = self._own(site, shelf, 2 * level + 2)
+            found = {c: self.best(c, shelf.supply(c, level)) for c in copies}
+            cost = own[level] + sum(found[c][0] * count for c, count in copies.items())
+            return cost, [level, *(stock for child in alike for stock in found[child][1])]
+
+        level = int(np.isfinite(own).argmax())
+        if not self.full:
+            least, level = level, max(level, int(backorders[0]))
+            for step in sorted({1, 1 + math.isqrt(level) // 2}, reverse=True):
+                for move in (-step, step):
+                    while level + move >= least and trial(level + move) < trial(level):
+                        level += move
+            return trial(level)
+        floor = sum(self.unhindered(c) * count for c, count in copies.items())
+        dearest = float(max(self.holding[s.name] for c in copies for s in c.sites()))
+        best = trial(level)
+        while holding[level := level + 1] + floor - dearest * backorders[level] < best[0]:
+            best = min(best, trial(level))
+        return best
+
+
+def _pipeline(site: Site, time: Fraction) -> float:
+    return float(site.served.rate(FLOAT).mid) * float(time)
