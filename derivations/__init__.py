@@ -15,6 +15,8 @@ TOPICS = (
     "fits",
     "batches",
     "echelons",
+    "reorder_equations",
+    "reorder_costs",
 )
 
 

@@ -24,6 +24,7 @@ _CLASSES = {
     "Exponential": "lifetimes",
     "Gamma": "lifetimes",
     "PrecisionError": "precision",
+    "ReorderSystem": "reorder",
     "Site": "echelon",
     "Superposition": "demand",
 }
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from .echelon import Site as Site
     from .lifetimes import *  # noqa: F403
     from .precision import PrecisionError as PrecisionError
+    from .reorder import ReorderSystem as ReorderSystem
 
 
 def __getattr__(name: str) -> Any:

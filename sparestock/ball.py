@@ -6,7 +6,7 @@ with more. The radius is a first-order running estimate, not a rigorous enclosur
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -85,6 +85,9 @@ class Ball:
 
     def __getitem__(self, index: Any) -> Ball:
         return self.map(lambda part: part[index])
+
+    def __iter__(self) -> Iterator[Ball]:
+        return (self[i] for i in range(len(self.mid)))
 
     def __setitem__(self, index: Any, value: Any) -> None:
         value = self.ar.number(value)

@@ -44,8 +44,9 @@ def integrate(
     *,
     offset: Ball,
     singular: bool = False,
+    goal: Any = 2e-11,
 ) -> Ball:
-    """``offset`` plus the integrals from the first edge to the last, in float64 to about 1e-10.
+    """``offset`` plus the integrals from the first edge to the last, in float64 to about ``goal``.
 
     The integrand gets the distances of its points from those two ends, and returns a column for
     each point. It may have any power law at an edge, and be infinite at the first if ``singular``.
@@ -53,7 +54,7 @@ def integrate(
     before, after, fine, coarse = _rule(ar, singular)
     exactly = float if ar.is_float else Fraction
     # Halving the step squares the error, but in float64 the integrand may have unknown corners.
-    goal = 2e-11 if ar.is_float else ar.mp.ldexp(1, -2 * ar.bits // 3)
+    goal = goal if ar.is_float else ar.mp.ldexp(1, -2 * ar.bits // 3)
     total, panels = offset, list(pairwise(edges))
     for _ in range(45):
         if len(panels) > _MAX_PANELS:

@@ -91,6 +91,12 @@ class Table:
         )
 
 
+def from_ratios(ratios: Ball, mode: int) -> Ball:
+    """Numbers with these ratios of each to the one before, and 1 at the mode, so none overflows."""
+    falling = (1 / ratios[:mode][::-1]).cumprod()[::-1]
+    return join([falling, ratios.ar.number([1]), ratios[mode:].cumprod()])
+
+
 def moments_from_tails(
     more_than: Callable[[Array], Ball], at_most: Callable[[Array], Ball], centre: int
 ) -> tuple[Ball, Ball]:

@@ -111,3 +111,11 @@ def test_a_difference_without_a_note_exits_with_one(capsys, monkeypatch):
 def test_bad_arguments_exit_with_two_and_one_line(capsys, arguments):
     status, out, err = run(capsys, *arguments.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
+
+
+def test_beckmanns_example_is_corrected_step_by_step():
+    wrong = [(f.printed, f.computed) for f in papers.reproduce("beckmann", 4) if f.note]
+    assert wrong == [
+        *[("3600", "1800"), ("60", "42.43"), ("-0.04", "-0.004321")],
+        *[("70", "647.1"), ("70", "658"), ("60", "43")],
+    ]

@@ -91,9 +91,10 @@ def collect() -> Step:
         gap = goal.left - goal.right
         (kind, limits), *others = {(x.func, x.limits) for x in gap.atoms(sp.Sum, sp.Integral)}
         require(not others, "there is only one range")
-        merged = kind(gap.replace(kind, lambda term, *_: term), *limits)
-        require(decide(merged - gap), "the two sides are linear in them")
-        return [Goal(merged, sp.S.Zero)]
+        rest = gap.replace(kind, lambda *_: sp.S.Zero)
+        merged = kind((gap - rest).replace(kind, lambda term, *_: term), *limits)
+        require(decide(merged + rest - gap), "the two sides are linear in them")
+        return [Goal(merged, -rest)]
 
     return Step("Bring everything under one sign", rule)
 
@@ -291,29 +292,52 @@ def exponential_series() -> Rewrite:
     return _on_sums("By the series of the exponential", rule)
 
 
-def antiderivative(primitive: sp.Expr, *needs: Premise) -> Rewrite:
+def antiderivative(primitive: sp.Expr, *needs: Any, vanishes: Premise | None = None) -> Rewrite:
     """Evaluate each integral whose integrand is the derivative of a continuous primitive."""
 
     def rule(term: sp.Expr, u: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         if not decide(term - primitive.diff(u)):
             return None
-        end = sp.limit(primitive, u, high) if high == sp.oo else substitute(primitive, {u: high})
+        if high == sp.oo:
+            end = 0 if vanishes and vanishes.left == primitive else sp.limit(primitive, u, high)
+        else:
+            end = substitute(primitive, {u: high})
         value = end - substitute(primitive, {u: low})
         require(not value.has(sp.Limit, sp.nan, sp.zoo), f"{primitive} has limits at the ends")
         return value
 
     reason = f"The integrand is the derivative of ${latex(primitive)}$"
-    return _on_sums(reason, rule, *needs, kind=sp.Integral)
+    return _on_sums(reason, rule, *needs, *filter(None, [vanishes]), kind=sp.Integral)
 
 
-def reflect(name: sp.Symbol) -> Rewrite:
-    """Run each finite integral from its other end, under a new name."""
+def reflect(name: sp.Symbol, start: int = 0) -> Rewrite:
+    """Run each finite sum or integral from its other end, under a new name, from ``start``."""
 
-    def rule(term: sp.Expr, u: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    def rule(total: sp.Expr) -> sp.Expr:
+        term, u, low, high = _parts(total)
         require(high != sp.oo and name not in term.free_symbols, f"{name} can run backwards")
-        return sp.Integral(substitute(term, {u: low + high - name}), (name, low, high))
+        return total.func(
+            substitute(term, {u: high + start - name}), (name, start, high + start - low)
+        )
 
-    return _on_sums("Run the integral from its other end", rule, kind=sp.Integral)
+    return Rewrite.of("Run from the other end", lambda e: replace(e, (sp.Sum, sp.Integral), rule))
+
+
+def hopital(*known: Premise) -> Rewrite:
+    """Take each limit of a smooth quotient 0/0, with premises for values at the point."""
+
+    def rule(limit: sp.Limit) -> sp.Expr:
+        quotient, x, point, _ = limit.args
+
+        def at(expr: sp.Expr) -> sp.Expr:
+            return substitute(expr, {x: point}).xreplace({p.left: p.right for p in known})
+
+        top, bottom = sp.fraction(quotient)
+        require(decide(at(top)) and decide(at(bottom)), "the quotient is 0/0")
+        require(at(bottom.diff(x)).is_nonzero, "the denominator has a slope")
+        return at(top.diff(x)) / at(bottom.diff(x))
+
+    return Rewrite.of("By l'Hôpital's rule", lambda e: replace(e, sp.Limit, rule), *known)
 
 
 def by_parts(first: sp.Expr, second: sp.Expr, *needs: Premise) -> Rewrite:

@@ -152,9 +152,10 @@ class Statement:
             return
         for example, (_, right) in zip(self.examples, self._values, strict=True):
             exact = {
-                key.name.replace("lambda", "lam"): Fraction(str(sp.sympify(value, rational=True)))
+                key.name.replace("lambda", "lam"): Fraction(str(number))
                 for key, value in example.given.items()
                 if isinstance(key, sp.Symbol)
+                and (number := sp.sympify(value, rational=True)).is_Rational
             }
             modes: dict[int | None, float] = {None: self.link.tolerance or 1e-12}
             if self.link.tolerance is None:

@@ -16,7 +16,7 @@ from .. import poisson
 from ..ball import Ball, join, stack, where
 from ..inputs import Array
 from ..precision import Arithmetic, PrecisionError
-from ..table import Table
+from ..table import Table, from_ratios
 from .network import Shelf, Site
 
 MAX_LEVELS = {True: 200_000, False: 20_000}  # in float64 and in mpmath
@@ -76,8 +76,7 @@ class Split:
             n = np.arange(size)
             ratios = (mean + surplus * n) / ((surplus + 1) * (n + 1))
             ratios = where(ratios.mid > 0, ratios, ratios * 0)
-            falling = (1 / ratios[:mode][::-1]).cumprod()[::-1]
-            shape = join([falling, self.ar.number([1]), ratios[mode:].cumprod()])
+            shape = from_ratios(ratios, mode)
             if shape.mid[-1] <= max(self.lost / size**2, self.ar.floor * 1e-18):
                 return (shape / shape.sum())[None]
             size = self._afford(2 * size)

@@ -8,6 +8,7 @@ W exceeds w when that order would have waited at all, had the warehouse's lead t
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,6 +32,8 @@ class Warehouse(FixedWait):
             filter(None, [site.demand, *(s.orders for s in site.supplies)])
         )
         self._seen: dict[tuple, dict[Demand, Table]] = {}
+        # A search asks for the same points at each level of the warehouse.
+        self.sums = lru_cache(256)(lambda life, t, n: life.sums(ar, np.array(t), np.array(n)))
         lives = {getattr(source, "lifetime", None) for source in self._sources.sources}
         #: The waits at which a source with a fixed life makes a probability jump.
         self.jumps = {
@@ -67,9 +70,13 @@ class Retailer:
         assert isinstance(source, Renewal)
         ar, life, longest = warehouse.ar, source.lifetime, warehouse.site.lead_time
 
+        levels = tuple(stock)
+
         def integrand(wait: Array, left: Array) -> Ball:
             longer, shorter = warehouse.wait(source, self.stock_above, left)
-            span = life.sums(ar, wait + (float(lead) if ar.is_float else lead), stock)
+            span = warehouse.sums(
+                life, tuple(wait + (float(lead) if ar.is_float else lead)), levels
+            )
             parts = [
                 (span.pdf, longer),
                 (span.pdf, shorter),

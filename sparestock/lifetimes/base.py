@@ -59,6 +59,10 @@ class Lifetime(ABC):
         """The exact failure rate, if it is constant."""
         return None
 
+    def exponentials(self) -> list[tuple[Fraction, Fraction]]:
+        """The weights and rates, if the life is a mix of exponentials."""
+        return [(Fraction(1), rate)] if (rate := self.poisson_rate()) else []
+
     def sums(self, ar: Arithmetic, t: Array, n: Array) -> Sums:
         """`Sums` for any times t ≥ 0 and counts n ≥ 0, where T_0 = 0."""
         levels, column = np.unique(n, return_inverse=True)
@@ -75,6 +79,10 @@ class Lifetime(ABC):
             for whole, part in zip(result, self._sums(ar, t[rows], levels[columns]), strict=True):
                 whole[np.ix_(rows, columns)] = part
         return Sums(*(part[:, column] for part in result))
+
+    def survival(self, ar: Arithmetic, t: Array) -> Ball:
+        """P(T > t) for one life."""
+        return self.sums(ar, t, np.ones(1, int)).sf[:, 0]
 
     def dwell(self, ar: Arithmetic, t: Array, n: Array) -> Ball | None:
         """H_n(t) − H_{n+1}(t), if the family has a way to it that does not subtract."""

@@ -33,6 +33,7 @@ class Gamma(Lifetime):
         if not 0.999 / MAX_SHAPE <= self._shape <= MAX_SHAPE:
             raise inputs.refuse("shape", shape, "from 1e-6 to 1e6")
         self._scale = self._mean / self._shape
+        self.mean = float(self._mean)
         self._key = ("gamma", self._shape, self._mean)
 
     @property

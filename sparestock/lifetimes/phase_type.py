@@ -36,8 +36,8 @@ class PhaseType(Lifetime):
     """
 
     def __init__(self, initial: Any, generator: Any) -> None:
-        self._initial = np.array(inputs.distribution("initial", initial))
-        size = inputs.whole("the number of phases", self._initial.size, 1, MAX_PHASES)
+        self.exact_initial = np.array(inputs.distribution("initial", initial))
+        size = inputs.whole("the number of phases", self.exact_initial.size, 1, MAX_PHASES)
         rows = [
             inputs.sequence("a row of generator", row)
             for row in inputs.sequence("generator", generator)
@@ -57,22 +57,22 @@ class PhaseType(Lifetime):
         # Floats that were meant to sum to zero seldom do.
         self._exits = exits * (exits > leaving / 10**15).astype(object)
         self._leaving = self._moves.sum(1) + self._exits
-        self._remaining = self._solve(np.full(size, Fraction(1)))
-        self._key = ("phase-type", *self._initial, *self._moves.flat, *self._exits)
+        self._remaining = self.solve(np.full(size, Fraction(1)))
+        self._key = ("phase-type", *self.exact_initial, *self._moves.flat, *self._exits)
         self._hash = hash(self._key)
 
     @property
     def initial(self) -> Array:
-        return self._initial.astype(float)
+        return self.exact_initial.astype(float)
 
     @property
     def generator(self) -> Array:
         return (self._moves - np.diag(self._leaving)).astype(float)
 
-    def _solve(self, right: Array) -> Array:
-        """x with −generator · x = right, in fractions. An M-matrix needs no pivoting."""
-        system = np.column_stack([np.diag(self._leaving) - self._moves, right])
-        size = right.size
+    def solve(self, right: Array, shift: Fraction = Fraction(0)) -> Array:
+        """x with (shift − generator) x = right, in fractions. An M-matrix needs no pivoting."""
+        system = np.column_stack([np.diag(self._leaving + shift) - self._moves, right])
+        size = len(right)
         for i in range(size):
             if not system[i, i]:
                 raise ValueError(
@@ -81,12 +81,16 @@ class PhaseType(Lifetime):
             used = np.flatnonzero(system[i])
             for j in np.flatnonzero(system[i + 1 :, i]) + i + 1:
                 system[j, used] -= system[i, used] * (system[j, i] / system[i, i])
+        x = system[:, size:]
         for i in reversed(range(size)):
             used = np.flatnonzero(system[i, i + 1 : size]) + i + 1
-            system[i, size] = (system[i, size] - system[i, used] @ system[used, size]) / system[
-                i, i
-            ]
-        return system[:, size]
+            x[i] = (x[i] - system[i, used] @ x[used]) / system[i, i]
+        return x.reshape(right.shape)
+
+    def exponentials(self) -> list[tuple[Fraction, Fraction]]:
+        if self._moves.any():
+            return super().exponentials()
+        return list(zip(self.exact_initial, self._exits, strict=True))
 
     def poisson_rate(self) -> Fraction | None:
         return self._exits[0] if len(set(self._exits)) == 1 else None
@@ -94,8 +98,8 @@ class PhaseType(Lifetime):
     def raw_moment(self, ar: Arithmetic, order: int) -> Ball:
         vector = self._remaining
         for power in range(2, order + 1):
-            vector = self._solve(vector) * power
-        return ar.number(self._initial @ vector)
+            vector = self.solve(vector) * power
+        return ar.number(self.exact_initial @ vector)
 
     def _chain(self, ar: Arithmetic, t: Array, most_lives: int) -> tuple[Any, ...]:
         """The Poisson weights of enough ticks, what they leave out, and the tables of `_follow`."""
@@ -150,7 +154,7 @@ class PhaseType(Lifetime):
         return self._spent(weights, failing, error)[0, 0].widen(dropped[0, 0] * weights.mid.size)
 
     def _afford(self, ar: Arithmetic, ticks: int, lives: int, t: Any) -> None:
-        transitions = np.count_nonzero(self._moves) + 3 * self._initial.size
+        transitions = np.count_nonzero(self._moves) + 3 * self.exact_initial.size
         if ticks > MAX_TICKS or ticks * lives * transitions > MAX_WORK[ar.is_float]:
             raise PrecisionError(
                 f"{self} is too stiff for {lives:,} lives in a time of {show(t)}"
@@ -173,8 +177,8 @@ class PhaseType(Lifetime):
         return self._hash
 
     def __repr__(self) -> str:
-        if self._initial.size > 4:
-            return f"<PhaseType of {self._initial.size} phases, with mean {self.mean:.6g}>"
+        if self.exact_initial.size > 4:
+            return f"<PhaseType of {self.exact_initial.size} phases, with mean {self.mean:.6g}>"
         return f"PhaseType({self.initial.tolist()}, {self.generator.tolist()})"
 
 
@@ -196,7 +200,9 @@ class HyperExponential(PhaseType):
         super().__init__(weights, -np.diag(np.array(rates)))
 
     def __repr__(self) -> str:
-        weights, means = (", ".join(map(show, part)) for part in (self._initial, self._remaining))
+        weights, means = (
+            ", ".join(map(show, part)) for part in (self.exact_initial, self._remaining)
+        )
         return f"HyperExponential([{weights}], means=[{means}])"
 
 
@@ -234,9 +240,9 @@ def _follow(
     targets, firsts = np.unique(moves[0], return_index=True)
     chances, rounding = ar.extended(step.T[moves][:, None])
     initial, exits, remaining = (
-        ar.extended(v)[0] for v in (life._initial, life._exits, life._remaining)
+        ar.extended(v)[0] for v in (life.exact_initial, life._exits, life._remaining)
     )
-    ending, restart = np.flatnonzero(life._exits), np.flatnonzero(life._initial)
+    ending, restart = np.flatnonzero(life._exits), np.flatnonzero(life.exact_initial)
     per_tick = ar.extended(np.array([1 / clock]))[0][0]
 
     state = np.zeros((initial.size, lives), initial.dtype)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .. import inputs
-from ..ball import Ball
+from ..ball import Ball, where
 from ..inputs import Array, Number, show
 from ..precision import NUMERICAL_TOLERANCE, TOLERANCE, Arithmetic, PrecisionError, arithmetic
 from . import weibull_inversion, weibull_series
@@ -111,6 +111,10 @@ class Weibull(Lifetime):
         return Sums(
             *(ar.number(finer.array(part) * unit) for part, unit in zip(values, units, strict=True))
         )
+
+    def survival(self, ar: Arithmetic, t: Array) -> Ball:
+        x = ar.number(t) / ar.number(self._scale(arithmetic(ar.bits + 24)))
+        return where(t > 0, (-(x**self._shape)).exp(), 1)
 
     def _series_limit(self, lives: int) -> float:
         """Inversion is quick where T_n is nearly normal: not for few lives, or a shape near 1."""

@@ -4,8 +4,9 @@ A simulation draws lifetimes and keeps the books. Each runs independent replicat
 every measure as an `Estimate`.
 """
 
+from .cycles import reorder
 from .estimate import Estimate
 from .shelf import Simulation, base_stock
 from .tree import network
 
-__all__ = ["Estimate", "Simulation", "base_stock", "network"]
+__all__ = ["Estimate", "Simulation", "base_stock", "network", "reorder"]

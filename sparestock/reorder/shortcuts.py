@@ -1,0 +1,108 @@
+"""Beckmann's approximations. None is exact: price what each advises with `ReorderSystem.policy`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import inputs
+from ..ball import Ball
+from ..inputs import Number
+from ..precision import FLOAT, Arithmetic, Real, evaluate
+from .cycle import first
+
+if TYPE_CHECKING:
+    from .system import Policy, ReorderSystem
+
+
+class Shortcuts:
+    """The formulas take λ as the mean rate of demand, and μ as one over the mean lead time."""
+
+    def __init__(self, system: ReorderSystem) -> None:
+        self._system = system
+
+    def wilson_lot_size(self, *, dps: int | None = None) -> Real:
+        """D = √(2λk/h): Wilson's formula, (5.4)."""
+        return self._value(lambda at: at.wilson, dps)
+
+    def exponential_reorder_point(self, lot_size: Number, *, dps: int | None = None) -> Real:
+        """The s that suits a given D, if the lead time is exponential: (5.2)."""
+        lot = inputs.positive("lot_size", lot_size, zero=True)
+        return self._value(lambda at: at.reorder_point(lot), dps)
+
+    def wilson_reorder_point(self, *, dps: int | None = None) -> Real:
+        """The same at Wilson's D: (5.5)."""
+        return self._value(lambda at: at.reorder_point(at.wilson), dps)
+
+    def linear_reorder_point(self, *, dps: int | None = None) -> Real:
+        """(5.5) with its logarithms made linear: (5.6). It needs both μ/λ and g/h to be small."""
+        return self._value(lambda at: at.linear_point, dps)
+
+    def minimum_cost(self, *, dps: int | None = None) -> Real:
+        """h(s + D) + h/(2 + 2λ/μD), at (5.4) and (5.5): the first expression after (5.6)."""
+        return self._value(lambda at: at.cost(at.reorder_point(at.wilson)), dps)
+
+    def linear_minimum_cost(self, *, dps: int | None = None) -> Real:
+        """The same at (5.6): the second expression, with two of its square roots corrected."""
+        return self._value(lambda at: at.cost(at.linear_point), dps)
+
+    def iterated_policy(self, *, dps: int | None = None) -> Policy:
+        """Solve (4.1) for s ≥ 0 and (4.2) for D in turn, from Wilson's D, until they repeat."""
+        poisson, seen = self._system.as_poisson(), []
+        s, lot = 0, max(round(self.wilson_lot_size()), 1)
+        with np.errstate(all="ignore"):
+            at = poisson._cycle(FLOAT, Fraction(0), rough=True)
+            rate, (moment, mean, _) = 1 / at.dwell, at.whole
+            while (s, lot) not in seen:
+                seen.append((s, lot))
+                level = at.h * (mean + lot / rate) / (at.g + at.h)
+                s = first(lambda s, level=level: s >= 0 and at.tails(s + 1).empty <= level, s)
+                K = at.k + (at.g + at.h) * at.tails(s).shortage - at.h * moment  # (4.3)
+                root = math.sqrt(max(2 * K * rate / at.h + (rate * mean) ** 2, 0))
+                lot = max(round(root - rate * mean), 1)
+        return self._system.policy(s, s + lot, dps=dps)
+
+    def memoryless_cost(
+        self, reorder_point: Number, order_up_to: Number, *, dps: int | None = None
+    ) -> Real:
+        """(3.1) with the renewal counts, as the remark after (2.13) has it.
+
+        It is exact only for Poisson demand: otherwise a delivery falls in mid-life.
+        """
+        system = self._system
+        policy = system.policy(reorder_point, order_up_to)
+
+        def formula(ar: Arithmetic) -> Ball:
+            cycle = system._cycle(ar, Fraction(0))
+            cycle.first = cycle.dwell
+            return sum(cycle.rates(policy.reorder_point, policy.order_up_to), ar.zeros())
+
+        return evaluate(formula, dps=dps, tolerance=system._tolerance)
+
+    def _value(self, formula: Callable[[_Symbols], Ball], dps: int | None) -> Real:
+        return evaluate(
+            lambda ar: formula(_Symbols(ar, self._system)),
+            dps=dps,
+            tolerance=self._system._tolerance,
+        )
+
+
+class _Symbols:
+    def __init__(self, ar: Arithmetic, system: ReorderSystem) -> None:
+        self.h, self.g = system.holding_cost, system.shortage_cost
+        rate = 1 / (system.demand.raw_moment(ar, 1) * (1 - system.early_failure))
+        self.pipeline = rate * system.lead_time.raw_moment(ar, 1)  # λ/μ
+        square = rate * (2 * system.order_cost / self.h)
+        self.wilson = square ** Fraction(1, 2) if system.order_cost else ar.zeros()
+        self.linear_point = (self.pipeline - self.wilson) * (self.g / self.h) - self.wilson
+
+    def reorder_point(self, lot: Any) -> Ball:
+        shortage = self.pipeline.ar.number(self.g / self.h).log1p()
+        return (shortage - (lot / self.pipeline).log1p()) / (1 / self.pipeline).log1p()
+
+    def cost(self, s: Ball) -> Ball:
+        return (s + self.wilson + self.wilson / (self.wilson + self.pipeline) / 2) * self.h

@@ -1,0 +1,191 @@
+"""The model's public face."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from .. import inputs
+from ..ball import Ball
+from ..inputs import MAX_COUNT, Number, show
+from ..lifetimes import Deterministic, Exponential, Lifetime, as_lifetime
+from ..precision import FLOAT, NUMERICAL_TOLERANCE, Arithmetic, Real, evaluate, working
+from .cycle import Cycle, cheapest
+from .lead_demand import Batched, LeadDemand, Renewed, poisson_kind
+from .shortcuts import Shortcuts
+
+
+@dataclass(frozen=True)
+class Policy:
+    """An (s, S) policy and its cost: per unit of time or, if discounted, in all from stock S."""
+
+    reorder_point: int
+    order_up_to: int
+    cost: Real
+    _parts: Callable[[int], Real] = field(repr=False, compare=False)
+
+    @cached_property
+    def ordering(self) -> Real:
+        """The part of the cost that is for orders."""
+        return self._parts(0)
+
+    @cached_property
+    def holding(self) -> Real:
+        """The part that is for stock on the shelf."""
+        return self._parts(1)
+
+    @cached_property
+    def shortage(self) -> Real:
+        """The part that is for backorders."""
+        return self._parts(2)
+
+    @cached_property
+    def fill_rate(self) -> Real:
+        """The long-run fraction of units met from the shelf."""
+        return self._parts(3)
+
+
+class ReorderSystem:
+    """One part under an (s, S) policy, with any lifetime, or a fixed number, as its lead time.
+
+    Demand is Poisson at ``demand_rate``. With ``early_failure=r``, each replacement fails at once
+    with that probability, which makes batches geometric. Or give ``demand``, a lifetime, for
+    renewal demand. The costs are exact for all three. Holding and shortage are per unit and time.
+
+    >>> chicago = ReorderSystem(
+    ...     demand_rate=1, lead_time=Exponential(100),
+    ...     order_cost=1.8, holding_cost=0.002, shortage_cost=2,
+    ... )
+    >>> best = chicago.optimum()
+    >>> best.reorder_point, best.order_up_to, round(best.cost, 4)
+    (658, 701, 1.4027)
+    """
+
+    def __init__(
+        self,
+        demand_rate: Number = None,
+        lead_time: Any = None,
+        order_cost: Number = None,
+        holding_cost: Number = None,
+        shortage_cost: Number = None,
+        *,
+        early_failure: Number = 0,
+        demand: Any = None,
+    ) -> None:
+        if (demand_rate is None) == (demand is None):
+            raise ValueError("give either demand_rate, for Poisson demand, or a lifetime as demand")
+        if demand is None:
+            demand = Exponential(1 / inputs.positive("demand_rate", demand_rate))
+        self.demand = as_lifetime("demand", demand)
+        if isinstance(self.demand, Deterministic):
+            raise inputs.refuse("demand", demand, "a lifetime with a density, such as an Erlang")
+        if not (isinstance(lead_time, Lifetime) or hasattr(lead_time, "dist")):
+            lead_time = Deterministic(inputs.positive("lead_time", lead_time))
+        self.lead_time = as_lifetime("lead_time", lead_time)
+        self.order_cost = inputs.positive("order_cost", order_cost, zero=True)
+        self.holding_cost = inputs.positive("holding_cost", holding_cost)
+        self.shortage_cost = inputs.positive("shortage_cost", shortage_cost)
+        self.early_failure = inputs.probability("early_failure", early_failure)
+        self._rate = self.demand.poisson_rate()
+        if self.early_failure > 0.999 or (self.early_failure and not self._rate):
+            allowed = "at most 0.999, and zero unless demand is Poisson"
+            raise inputs.refuse("early_failure", early_failure, allowed)
+        closed = self._rate and poisson_kind(self.lead_time) is not Batched
+        self._tolerance = 1e-12 if closed else self.lead_time.tolerance(0)
+        if not closed:
+            self.lead_time.moment(2)  # without it the shortage is infinite
+            if self.early_failure or not self._rate:
+                self._tolerance = NUMERICAL_TOLERANCE
+        self._lead = lru_cache(8)(self._lead_demand)
+        if (pipeline := self.lead_time.mean / self.demand.mean) > (1e8 if self._rate else 5000):
+            allowed = "at most 1e8, or 5,000 if it is not Poisson"
+            raise inputs.refuse("the mean demand in a lead_time", pipeline, allowed)
+
+    def average_cost(
+        self, reorder_point: Number, order_up_to: Number, *, dps: int | None = None
+    ) -> Real:
+        """The long-run cost per unit of time: (3.1) and (3.3)."""
+        return self.policy(reorder_point, order_up_to, dps=dps).cost
+
+    def discounted_cost(
+        self,
+        reorder_point: Number,
+        order_up_to: Number,
+        discount_rate: Number,
+        *,
+        dps: int | None = None,
+    ) -> Real:
+        """All future cost from a delivery, discounted by e^(−αt): (2.14) as corrected."""
+        discount = inputs.positive("discount_rate", discount_rate)
+        return self.policy(reorder_point, order_up_to, discount, dps=dps).cost
+
+    def policy(
+        self,
+        reorder_point: Number,
+        order_up_to: Number,
+        discount_rate: Number = 0,
+        *,
+        dps: int | None = None,
+    ) -> Policy:
+        """Any policy with its cost, the parts of that cost, and its fill rate."""
+        s = inputs.whole("reorder_point", reorder_point, -MAX_COUNT)
+        S = inputs.whole("order_up_to", order_up_to, -MAX_COUNT)
+        if s >= S:
+            raise inputs.refuse("order_up_to", order_up_to, f"above the reorder_point {s}")
+        discount = inputs.positive("discount_rate", discount_rate, zero=True)
+
+        def part(index: int | None) -> Real:
+            def formula(ar: Arithmetic) -> Ball:
+                if index == 3:
+                    return self._cycle(ar, Fraction(0)).fill_rate(s, S)
+                rates = self._cycle(ar, discount).rates(s, S)
+                value = rates[0] + rates[1] + rates[2] if index is None else rates[index]
+                return value / discount if discount else value
+
+            return evaluate(formula, dps=dps, tolerance=self._tolerance)
+
+        return Policy(s, S, part(None), part)
+
+    def optimum(self, discount_rate: Number = 0, *, dps: int | None = None) -> Policy:
+        """The cheapest whole (s, S): on average, or in discounted cost if a rate is given.
+
+        The search is in float64; ``dps`` is for the figures reported.
+        """
+        working(dps)
+        discount = inputs.positive("discount_rate", discount_rate, zero=True)
+        with np.errstate(all="ignore"):
+            levels = cheapest(self._cycle(FLOAT, discount, rough=True))
+        if max(map(abs, levels)) > MAX_COUNT:
+            raise inputs.refuse("the best policy for these costs", levels, "within ±1e10")
+        return self.policy(*levels, discount, dps=dps)
+
+    def as_poisson(self) -> ReorderSystem:
+        """The system with Poisson demand of the same mean: for early failures, λ/(1 − r)."""
+        rate = (self._rate or 1 / Fraction(self.demand.mean)) / (1 - self.early_failure)
+        costs = self.order_cost, self.holding_cost, self.shortage_cost
+        return ReorderSystem(rate, self.lead_time, *costs)
+
+    @property
+    def shortcuts(self) -> Shortcuts:
+        """The paper's approximations, each under its own name."""
+        return Shortcuts(self)
+
+    def _lead_demand(self, ar: Arithmetic, discount: Fraction) -> LeadDemand:
+        if not self._rate:
+            return Renewed(ar, self.lead_time, discount, self.demand)
+        kind = poisson_kind(self.lead_time)
+        return kind(ar, self.lead_time, discount, self._rate, self.early_failure)
+
+    def _cycle(self, ar: Arithmetic, discount: Fraction, rough: bool = False) -> Cycle:
+        costs = self.order_cost, self.holding_cost, self.shortage_cost
+        return Cycle(self._lead(ar, discount), *costs, rough)
+
+    def __repr__(self) -> str:
+        costs = ("order_cost", "holding_cost", "shortage_cost", "early_failure")
+        given = "".join(f", {name}={show(v)}" for name in costs if (v := getattr(self, name)))
+        return f"ReorderSystem(demand={self.demand!r}, lead_time={self.lead_time!r}{given})"
