@@ -17,6 +17,7 @@ TOPICS = (
     "echelons",
     "reorder_equations",
     "reorder_costs",
+    "obsolescence",
 )
 
 

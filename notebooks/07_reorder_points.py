@@ -134,8 +134,7 @@ book.show(ax)
 #
 # No. Order at 658, up to 701, for 1.40 dollars a day. The printed policy costs 44 times as much,
 # nearly all of it in shortage. The cost is steep in $s$ and flat in $D$: get the reorder point
-# right first. With a lead time less variable than the exponential, order again as soon as a batch
-# is in.
+# right first. With a much steadier lead time, the best $D$ here is one: always have an order out.
 #
 # ## Exercises
 #

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 # Names load on first use, so that `import sparestock` and `--help` do not wait for NumPy.
-_MODULES = ["echelon", "fit", "lifetimes", "poisson", "simulate", "splines"]
+_MODULES = ["echelon", "fit", "lifetimes", "obsolescence", "poisson", "simulate", "splines"]
 _CLASSES = {
     "BaseStock": "base_stock",
     "Compound": "compound",
@@ -25,7 +25,9 @@ _CLASSES = {
     "Gamma": "lifetimes",
     "PrecisionError": "precision",
     "ReorderSystem": "reorder",
+    "MarkovDemand": "obsolescence",
     "Site": "echelon",
+    "SuddenDeath": "obsolescence",
     "Superposition": "demand",
 }
 __all__ = [*_CLASSES, *_MODULES]
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from . import echelon as echelon
     from . import fit as fit
     from . import lifetimes as lifetimes
+    from . import obsolescence as obsolescence
     from . import poisson as poisson
     from . import simulate as simulate
     from . import splines as splines
@@ -42,6 +45,8 @@ if TYPE_CHECKING:
     from .demand import Superposition as Superposition
     from .echelon import Site as Site
     from .lifetimes import *  # noqa: F403
+    from .obsolescence import MarkovDemand as MarkovDemand
+    from .obsolescence import SuddenDeath as SuddenDeath
     from .precision import PrecisionError as PrecisionError
     from .reorder import ReorderSystem as ReorderSystem
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .figure import Figure
 
-PAPERS = ("smith-dekker", "fukuda", "beckmann")
+PAPERS = ("smith-dekker", "fukuda", "beckmann", "brown-lu-wolfson")
 FORMATS = ("table", "csv", "json", "markdown", "latex")
 DIGITS = 6
 

@@ -102,10 +102,13 @@ def cheapest(cycle: Cycle) -> tuple[int, int]:
             gain += loss * (k + h * held + g * short - c * out)
         return gain
 
+    def past_peak(s: int) -> bool:
+        return s >= -1 and slope(s + 1) - slope(s) + loss * slope(s) < dwell * h
+
     s = first(lambda s: slope(s) + lead * (h if s >= -1 else -g) >= 0, 0)
     best, c = (s, s + 1), sum(cycle.rates(s, s + 1))
     while True:
-        s = first(lambda s, c=c: (x := step(s, c)) >= 0 or (s >= -1 and step(s + 1, c) < x), s)
+        s = first(lambda s, c=c: step(s, c) >= 0 or past_peak(s), s)
         S = max(math.ceil(c / h - lead / (lead * loss + dwell)), 0)
         if s >= S or (rate := sum(cycle.rates(s, S))) > c * (1 + 1e-14):
             return best

@@ -6,7 +6,8 @@ every measure as an `Estimate`.
 
 from .cycles import reorder
 from .estimate import Estimate
+from .periods import discounted
 from .shelf import Simulation, base_stock
 from .tree import network
 
-__all__ = ["Estimate", "Simulation", "base_stock", "network", "reorder"]
+__all__ = ["Estimate", "Simulation", "base_stock", "discounted", "network", "reorder"]

@@ -1,0 +1,146 @@
+"""What a period costs, and the best action once the future is priced."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .. import inputs
+from ..inputs import Array, Number
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The paper's d₁ to d₄: per unit and period held or short, and per order and unit ordered.
+
+    Disposal is allowed if it has a fixed cost, which may be zero. ``disposal_credit`` is paid for
+    each unit scrapped or sent back to the supplier, and is negative for a fee. With ``returns``,
+    the level may also be set below zero, as the paper suggests: backorders may then be left
+    standing, and parts sent back although customers wait.
+    """
+
+    holding: Number
+    shortage: Number
+    order_fixed: Number = 0
+    order_unit: Number = 0
+    disposal_fixed: Number = None
+    disposal_credit: Number = 0
+    returns: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("holding", "shortage", "order_fixed", "order_unit", "disposal_fixed"):
+            if name != "disposal_fixed" or self.disposal_fixed is not None:
+                value = inputs.positive(name, getattr(self, name), zero=name != "holding")
+                object.__setattr__(self, name, float(value))
+        credit = inputs.exact("disposal_credit", self.disposal_credit)
+        if not credit >= -inputs.SCALE or float(credit) > self.order_unit:
+            raise inputs.refuse(
+                "disposal_credit", credit, "at most the order_unit that a part costs"
+            )
+        object.__setattr__(self, "disposal_credit", float(credit))
+        if self.disposal_fixed is None and (credit or self.returns):
+            raise ValueError("disposal_credit and returns need a disposal_fixed, which may be 0")
+
+
+class Stock:
+    """The net stock levels that are tabulated, in columns. Rows are beliefs.
+
+    At and below the lowest level an order is always placed, so cost goes on as a straight line.
+    The highest is at least the level that is best for the next two periods alone. From there on, an
+    order never pays, and a higher target beats it by at most ρ times the fixed cost of an order.
+    """
+
+    def __init__(self, costs: Costs, discount: float, demand: Array, low: int, high: int) -> None:
+        self.costs, self.discount, self.demand = costs, discount, demand
+        self.low, self.high, self.levels = low, high, np.arange(low, high + 1)
+        self.slope = costs.shortage + costs.order_unit
+
+    @classmethod
+    def first(cls, costs: Costs, discount: float, demand: Array) -> Stock:
+        """A range to start from, given the pmf of a period's demand in a row for each state."""
+        waiting = discount * costs.shortage - (1 - discount) * costs.order_unit
+        if costs.returns and waiting <= 0:
+            raise ValueError("with returns, it never pays to order: the shortage cost is too low")
+        level = min(waiting / (discount * (costs.holding + costs.shortage)), 1 - 1e-12)
+        twice = np.convolve(*[np.diff(demand.cumsum(1).min(0), prepend=0)] * 2).cumsum()
+        mean = (demand @ np.arange(demand.shape[1])).max()
+        lot = math.sqrt(2 * costs.order_fixed * mean / costs.holding)
+        high = int(np.sum(twice < level)) + int(min(lot, 2 * demand.shape[1])) + 2
+        return cls(costs, discount, demand, -2 if costs.returns else -1, high)
+
+    def wider(self, low: int, high: int) -> Stock:
+        return Stock(self.costs, self.discount, self.demand, low, high)
+
+    def period(self, levels: Array) -> Array:
+        """L₁ by state: holding × ES + shortage × EBO."""
+        x = np.arange(self.demand.shape[1])
+        at = np.clip(levels, 0, x[-1])
+        below, above = (
+            np.pad(self.demand.cumsum(1).cumsum(1), ((0, 0), (1, 0))),
+            np.pad(self.demand[:, :0:-1].cumsum(1).cumsum(1)[:, ::-1], ((0, 0), (0, 1))),
+        )
+        held, short = (
+            below[:, at] + np.maximum(levels - at, 0),
+            above[:, at] + np.maximum(-levels, 0),
+        )
+        return self.costs.holding * held + self.costs.shortage * short
+
+    def obsolete(self) -> Array:
+        """The whole cost at each level once no demand will ever come."""
+        c, y = self.costs, self.levels
+        forever = 1 / (1 - self.discount) if self.discount < 1 else 1e300
+        now = np.maximum(c.holding * y, -c.shortage * y)
+        clear = now + np.where(y < 0, c.order_fixed - c.order_unit * y, np.inf)
+        if c.disposal_fixed is not None:
+            clear = np.where(y > 0, now + c.disposal_fixed - c.disposal_credit * y, clear)
+        return np.where((y < 0) & (not c.returns), clear, np.minimum(clear, now * forever))
+
+    def shifted(self, values: Array, scale: float = 1) -> Array:
+        """Values at a − x by row, then by x from the largest down, and a."""
+        steps = scale * self.slope * np.arange(self.demand.shape[1] - 1, 0, -1)
+        return sliding_window_view(np.hstack([values[:, :1] + steps, values]), self.levels.size, 1)
+
+    def move(self, stock: Array | int, level: Array) -> Array:
+        """L₂: the cost of ordering, or of disposing."""
+        c, step = self.costs, level - stock
+        fall = np.where(step < 0, (c.disposal_fixed or 0) + c.disposal_credit * step, 0)
+        return np.where(step > 0, c.order_fixed + c.order_unit * step, fall)
+
+    def best(self, future: Array, choose: bool = False) -> tuple[Array, Array]:
+        """The least of L₂ + future at each stock and, if asked, the level that gives it.
+
+        ``future`` is the discounted cost to come, by the level chosen. The first result is a lower
+        bound, as it allows for targets above the range. A tie goes to the smallest change.
+        """
+        c, y = self.costs, self.levels
+        value, level = future.copy(), np.broadcast_to(y, future.shape)
+        value[:, 0] = np.inf
+        options = [(c.order_fixed, c.order_unit, -1)]
+        options += [] if c.disposal_fixed is None else [(c.disposal_fixed, c.disposal_credit, 1)]
+        for fixed, price, way in options:
+            target = (future + price * y)[:, ::way]
+            if way == 1 and not c.returns:
+                target[:, 0] = np.inf
+            least = np.minimum.accumulate(target, 1)
+            cost = np.full(future.shape, np.inf)
+            cost[:, 1:] = least[:, :-1] + (fixed - price * y[::way][1:])
+            if choose:
+                at = np.maximum.accumulate(np.where(target == least, np.arange(y.size), 0), 1)
+                better = cost[:, ::way] < value - 1e-13 * abs(future)
+                level = np.where(better, y[::way][np.roll(at, 1, 1)][:, ::way], level)
+            np.minimum(value, cost[:, ::way], out=value)
+        beyond = future[:, -1:] + (
+            c.order_unit * (self.high - y) + (1 - self.discount) * c.order_fixed
+        )
+        return np.minimum(value, beyond), level
+
+    def enough(self, future: Array) -> Stock:
+        """This range if the best actions lie within it, and otherwise a wider one."""
+        bound, level = self.best(future, choose=True)
+        true = self.move(self.levels, level) + np.take_along_axis(future, level - self.low, 1)
+        low = self.low * (2 if self.costs.returns and (future[:, 0] < true[:, 0]).any() else 1)
+        high = self.high + (self.high // 2 + 1) * (true - bound > 1e-11 * abs(true).max()).any()
+        return self if (low, high) == (self.low, self.high) else self.wider(low, int(high))

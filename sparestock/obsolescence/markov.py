@@ -1,0 +1,84 @@
+"""Demand driven by a hidden Markov chain, and what its history says about the state."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .. import inputs
+from ..inputs import Array
+from ..precision import PrecisionError, publish, working
+from .laws import as_law
+
+MAX_STATES = 1000
+
+
+class MarkovDemand:
+    """A chain that moves from state r to s with probability ``transition[r][s]`` after each period.
+
+    ``demand`` has an entry for each state: a Poisson mean, a pmf as a list or mapping, a discrete
+    scipy.stats distribution, or a `Joint` law of linked items and other observations. A belief is
+    a list of the states' probabilities. With two states, that of the first will do.
+
+    >>> model = MarkovDemand([[0.7, 0.3], [0.1, 0.9]], demand=[2, 0.4])
+    >>> model.update([0.5, 0.5], observed=1).round(4)
+    array([0.4014, 0.5986])
+    """
+
+    def __init__(self, transition: Any, demand: Any) -> None:
+        rows = inputs.sequence("transition", transition)
+        self.states = inputs.whole("the number of states", len(rows), 1, MAX_STATES)
+        self._rows = [inputs.distribution(f"row {r} of transition", x) for r, x in enumerate(rows)]
+        if any(len(row) != self.states for row in self._rows):
+            raise inputs.refuse("transition", transition, "a square matrix")
+        self.laws = [as_law(law) for law in inputs.sequence("demand", demand)]
+        if len(self.laws) != self.states:
+            raise inputs.refuse(
+                "demand", demand, f"a list with one entry for each of {self.states} states"
+            )
+
+    @property
+    def transition(self) -> Array:
+        return np.array(self._rows, float)
+
+    def update(self, belief: Any, observed: Any, *, dps: int | None = None) -> Array:
+        """The belief for the next period, by Bayes' rule and then one transition."""
+        return self.filter(belief, [observed], dps=dps)[-1]
+
+    def filter(self, belief: Any, history: Iterable[Any], *, dps: int | None = None) -> Array:
+        """The belief before each period of a history, and after the last, in rows.
+
+        A state whose probability falls below float64's range is kept, and can come back.
+        """
+        if dps is not None and not all(law.exact for law in self.laws):
+            raise PrecisionError("a scipy.stats demand is known only in float64: it takes no dps")
+        ar = working(25 if dps is None else dps)[0]
+        columns = ar.array(np.array(self._rows).T).tolist()
+        likelihoods = cache(lambda outcome: [law.probability(ar, outcome) for law in self.laws])
+        path = [ar.array(np.array(self.belief(belief))).tolist()]
+        for period, outcome in enumerate(inputs.sequence("history", history)):
+            outcome = tuple(outcome) if isinstance(outcome, list | np.ndarray) else outcome
+            if not isinstance(outcome, Hashable):
+                raise inputs.refuse("an observation", outcome, "a demand, or a tuple")
+            joint = [p * q for p, q in zip(path[-1], likelihoods(outcome), strict=True)]
+            if not (total := ar.mp.fsum(joint)):
+                raise ValueError(
+                    f"the observation {outcome} in period {period} is impossible: no state that "
+                    "the belief allows can show it"
+                )
+            path.append([ar.mp.fdot(joint, column) / total for column in columns])
+        return publish(np.array(path, float if dps is None else object))
+
+    def belief(self, belief: Any) -> tuple[Any, ...]:
+        """A checked belief, in exact fractions."""
+        if self.states == 2 and (isinstance(belief, str) or not np.iterable(belief)):
+            return (first := inputs.probability("belief", belief)), 1 - first
+        if len(weights := inputs.distribution("belief", belief)) != self.states:
+            raise inputs.refuse("belief", belief, f"a list of {self.states} probabilities")
+        return weights
+
+    def __repr__(self) -> str:
+        return f"<MarkovDemand with {self.states} states>"

@@ -1,0 +1,258 @@
+"""`solve`, and the questions that a solution answers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import inputs
+from ..inputs import MAX_COUNT, Array, Number
+from .costs import Costs, Stock
+from .iteration import Iteration
+from .laws import tabulate
+from .markov import MarkovDemand
+from .sudden_death import Backward, SuddenDeath
+from .surplus import Surplus
+
+MAX_STATES = 6
+
+
+class Levels(NamedTuple):
+    """Order up to S from s or below, and dispose down to a level from another or above."""
+
+    reorder_point: int
+    order_up_to: int
+    dispose_from: int | None
+    dispose_to: int | None
+
+
+class Solution(ABC):
+    """The best policy, and its cost at any net stock and belief.
+
+    For `SuddenDeath` the belief is the probability of being obsolete, and ``age`` matters. With a
+    discount of 1, `cost` is the average per period, and `loss` has no error bound.
+    """
+
+    #: No `cost` is further than this from the truth.
+    error_bound: float
+
+    def __init__(self, model: Any, stock: Stock) -> None:
+        self.model, self.costs, self.discount, self._stock = (
+            model,
+            stock.costs,
+            stock.discount,
+            stock,
+        )
+
+    @abstractmethod
+    def _outlook(self, belief: Any, age: int, level: int) -> tuple[Stock, Array, Array, float]:
+        """A range, the belief by state, bounds on the cost to come, and its final slope."""
+
+    def _options(self, stock: Number, belief: Any, age: Number, level: Number = None) -> Any:
+        """The levels open to a choice, the smallest change first, and bounds on their costs."""
+        y = inputs.whole("stock", stock, -MAX_COUNT)
+        least = -MAX_COUNT if self.costs.returns else 0
+        least = max(least, y) if self.costs.disposal_fixed is None else least
+        asked = [max(y, least) if level is None else inputs.whole("level", level, least)]
+        table, weights, future, slope = self._outlook(
+            belief, inputs.whole("age", age), max(y, *asked)
+        )
+        levels = np.array(asked) if level is not None else np.union1d(table.levels, asked)
+        levels = levels[levels >= least]
+        levels = levels[np.argsort(abs(levels - y), kind="stable")]
+        inside = np.clip(levels, table.low, table.high)
+        beyond = np.where(levels < inside, -table.slope, np.where(levels > inside, slope, 0))
+        future = future[:, inside - table.low] + self.discount * beyond * (levels - inside)
+        return levels, weights @ table.period(np.array([y])) + table.move(y, levels) + future
+
+    def level(self, stock: Number, belief: Any, age: Number = 0) -> int:
+        """The level to order up to or dispose down to. It equals ``stock`` for no action."""
+        y = inputs.whole("stock", stock, -MAX_COUNT)
+        if self.costs.disposal_fixed is None and y > self._stock.high:  # there is nothing to decide
+            self._options(0, belief, age)
+            return y
+        levels, bounds = self._options(stock, belief, age)
+        cost = bounds.mean(0)
+        return int(levels[np.argmax(cost <= cost.min() + 1e-13 * abs(cost.min()))])
+
+    def bounds(self, stock: Number, belief: Any, age: Number = 0) -> tuple[float, float]:
+        """Two numbers that the least cost lies between."""
+        low, high = self._options(stock, belief, age)[1].min(1).tolist()
+        return low, high
+
+    def cost(self, stock: Number, belief: Any, age: Number = 0) -> float:
+        """The least expected discounted cost: the paper's C(y, π)."""
+        return sum(self.bounds(stock, belief, age)) / 2
+
+    def loss(self, stock: Number, belief: Any, level: Number, age: Number = 0) -> float:
+        """How much more it costs to choose this level now, and to act best from then on."""
+        other, best = (self._options(stock, belief, age, x)[1].mean(0).min() for x in (level, None))
+        return max(float(other - best), 0.0)
+
+    def action_cost(self, stock: Number, belief: Any, level: Number, age: Number = 0) -> float:
+        """`cost` plus that `loss`."""
+        return self.cost(stock, belief, age) + self.loss(stock, belief, level, age)
+
+    def levels(self, belief: Any, age: Number = 0) -> Levels:
+        """The (s, S) levels at a belief, and those for disposal, or None if it never pays."""
+        reach = 0
+        while True:
+            table, _, future, _ = self._outlook(belief, inputs.whole("age", age), reach)
+            y, level = table.levels, table.best(future.mean(0)[None], choose=True)[1][0]
+            order, sell = np.flatnonzero(level > y)[-1], np.flatnonzero(level < y)
+            pays = self.costs.disposal_fixed is not None and (
+                self.discount * self.costs.holding
+                + (1 - self.discount) * self.costs.disposal_credit
+                > 0
+            )
+            if sell.size or not pays:
+                selling = (int(y[sell[0]]), int(level[sell[0]])) if sell.size else (None, None)
+                return Levels(int(y[order]), int(level[order]), *selling)
+            reach = 2 * max(reach, table.high)
+
+    def __repr__(self) -> str:
+        return f"<Solution at discount {self.discount:g}, with error bound {self.error_bound:.2g}>"
+
+
+class MarkovSolution(Solution):
+    def __init__(
+        self, model: MarkovDemand, stock: Stock, chance: Array, demand: Array, tolerance: Any
+    ):
+        super().__init__(model, stock)
+        self.chance, self.demand = chance, demand
+        self._solved = Iteration(model.transition, chance, demand, stock, tolerance)
+        self.error_bound = float(self._solved.error)
+        self._at = lru_cache(256)(self._bounds_at)
+
+    @cached_property
+    def _surplus(self) -> Surplus:
+        return Surplus(self._solved)
+
+    def _bounds_at(self, belief: tuple[float, ...], level: int) -> tuple[Stock, Array, float]:
+        solved, beliefs = self._solved, np.array([belief])
+        if level <= solved.stock.high:
+            future = solved.future(solved.stock, solved.lower, solved.upper, beliefs)
+            return solved.stock, future[:, 0], 0
+        table, lower, upper = self._surplus.reach(level)
+        return table, solved.future(table, lower, upper, beliefs)[:, 0], self._surplus.slope
+
+    def _outlook(self, belief: Any, age: int, level: int) -> tuple[Stock, Array, Array, float]:
+        weights = tuple(map(float, self.model.belief(belief)))
+        table, future, slope = self._at(weights, max(level, self._solved.stock.high))
+        return table, np.array(weights), future, slope
+
+    def bounds(self, stock: Number, belief: Any, age: Number = 0) -> tuple[float, float]:
+        solved = self._solved
+        if self.discount == 1:
+            self.level(stock, belief, age)  # checks the arguments
+            return float(solved.least - solved.spare), float(solved.most + solved.spare)
+        low, high = super().bounds(stock, belief, age)
+        if high - low > 2 * self.error_bound + 1e-12 * abs(high) and int(stock) > solved.stock.high:
+            # Disposal has put a kink where the mesh is coarse, so solve that far up.
+            wider = solved.stock.wider(solved.stock.low, min(2 * solved.stock.high, int(stock)))
+            self._solved = Iteration(
+                solved.transition, self.chance, self.demand, wider, self.error_bound
+            )
+            self.__dict__.pop("_surplus", None)
+            self._at.cache_clear()
+            return self.bounds(stock, belief, age)
+        return low, high
+
+    def choose(self, stock: Array, beliefs: Array) -> Array:
+        """`level` for many stocks and beliefs at once, unchecked."""
+        solved = self._solved
+        tables = solved.stock, solved.lower, solved.upper
+        table = (
+            tables := self._surplus.reach(stock.max()) if stock.max() > tables[0].high else tables
+        )[0]
+        level = table.best(solved.future(*tables, beliefs).mean(0), choose=True)[1]
+        level = level[np.arange(stock.size), np.clip(stock, table.low, table.high) - table.low]
+        return np.where(level == table.high, np.maximum(stock, level), level)
+
+
+class AgedSolution(Solution):
+    def __init__(self, model: SuddenDeath, stock: Stock, tolerance: float) -> None:
+        super().__init__(model, stock)
+        self.error_bound, self._solved = tolerance, Backward(model, stock, 0, tolerance / 2)
+        self._at = lru_cache(256)(self._bounds_at)
+
+    def _bounds_at(self, alive: float, age: int, level: int) -> tuple[Stock, Array]:
+        solved, table = self._solved, self._solved.stock
+        while True:
+            table = (
+                table.wider(table.low, max(level, 2 * table.high)) if level > table.high else table
+            )
+            if table is not solved.stock or not solved.start <= age < solved.end:
+                solved = self._solved = Backward(self.model, table, age, solved.tolerance)
+            future = solved.future(age, np.array([alive]))
+            if (table := solved.stock.enough(future)) is solved.stock:
+                return table, future + np.array([[-1], [1]]) * self.error_bound
+
+    def _outlook(self, belief: Any, age: int, level: int) -> tuple[Stock, Array, Array, float]:
+        alive = float(1 - inputs.probability("the probability of being obsolete", belief))
+        table, future = self._at(alive, age, max(level, self._stock.high))
+        return table, np.array([alive, 1 - alive]), future, 0
+
+
+def solve(
+    model: MarkovDemand | SuddenDeath,
+    costs: Costs,
+    discount: Number,
+    *,
+    tolerance: Number = None,
+    item: int | None = None,
+) -> Solution:
+    """The policy of least expected discounted cost or, with a discount of 1, of least average cost.
+
+    The ``error_bound`` will be within ``tolerance``, or the call raises. With none, it aims at a
+    millionth of the cost, and stops short of that where it would take more than several seconds.
+    If observations are tuples, ``item`` is the place of the demand to stock for, by default 0.
+
+    >>> model = MarkovDemand([[0.7, 0.3], [0.1, 0.9]], demand=[2, 0.4])
+    >>> best = solve(model, Costs(holding=0.5, shortage=5, order_fixed=1, order_unit=0.5), 0.99)
+    >>> best.level(0, [0.5, 0.5]), round(best.cost(0, [0.5, 0.5]), 2), best.error_bound < 1e-3
+    (5, 277.52, True)
+    """
+    if not isinstance(model, MarkovDemand | SuddenDeath):
+        raise inputs.refuse("model", model, "a MarkovDemand or a SuddenDeath")
+    if not isinstance(costs, Costs):
+        raise inputs.refuse("costs", costs, "an obsolescence.Costs")
+    rho = float(inputs.exact("discount", discount))
+    if not (1e-6 <= rho <= 0.99999 or (rho == 1 and isinstance(model, MarkovDemand))):
+        raise inputs.refuse("discount", discount, "from 1e-6 to 0.99999, or 1 for a MarkovDemand")
+    goal = None if tolerance is None else float(inputs.positive("tolerance", tolerance))
+    laws = [model.law] if isinstance(model, SuddenDeath) else model.laws
+    inputs.whole("the number of states to solve for", len(laws), 1, MAX_STATES)
+    _, chance, demand = tabulate(laws, item)
+    chance /= chance.sum(1, keepdims=True)
+    chance, demand = chance[:, chance.any(0)], demand[chance.any(0)]
+    pmf = np.array([np.bincount(demand, row, 2) for row in chance])
+    if isinstance(model, SuddenDeath):
+        if np.unique(demand).size < demand.size:
+            raise ValueError("SuddenDeath takes a plain demand: use MarkovDemand for other signs")
+        stock = Stock.first(costs, rho, np.vstack([pmf, np.eye(1, pmf.size)]))
+        scale = max(costs.holding, stock.slope, costs.order_fixed) * pmf.size / (1 - rho)
+        if goal and goal < 1e-11 * scale:
+            raise inputs.refuse("tolerance", goal, f"at least {1e-11 * scale:.2g} in float64")
+        return AgedSolution(model, stock, goal or 1e-10 * scale)
+    if rho == 1:
+        _check_average(model.transition, pmf, costs)
+    return MarkovSolution(model, Stock.first(costs, rho, pmf), chance, demand, goal)
+
+
+def _check_average(transition: Array, pmf: Array, costs: Costs) -> None:
+    """The average cost must not depend on where one starts."""
+    reach = np.linalg.matrix_power(np.eye(len(transition)) + (transition > 0), MAX_STATES) > 0
+    if not (lasting := reach.all(0)).any():
+        raise ValueError(
+            "with a discount of 1, some state must be reachable from every other: here the average "
+            "cost depends on where the chain ends up"
+        )
+    if not pmf[lasting, 1:].any() and costs.disposal_fixed is None:
+        raise ValueError(
+            "with a discount of 1, demand must not die out unless disposal is allowed: here the "
+            "average cost depends on the stock left over"
+        )

@@ -1,0 +1,39 @@
+"""Brown, Lu and Wolfson's two policy tables, cell by cell.
+
+The rows are the stock y, from 7 down to −2. The header lists eight beliefs, but each row has nine
+entries, which we read as π = 0.1 to 0.9.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..obsolescence import Costs, MarkovDemand, solve
+from .figure import Cell, Figure, Judge
+
+MODEL = MarkovDemand([["0.7", "0.3"], ["0.1", "0.9"]], demand=[2, "0.4"])
+DISCOUNT = 0.99
+COSTS = {"Table 1": (plain := Costs(holding=0.5, shortage=5, order_fixed=1, order_unit=0.5))}
+# The paper prints "α₂ = 25" for a reduced shortage cost, and gives no cost for disposal.
+COSTS["Table 2"] = replace(plain, shortage=2.5, disposal_fixed=1, disposal_credit=0.5)
+READING = {"Table 2": ", with d2 read as 2.5, and disposal at 1 less 0.5 a unit"}
+
+PRINTED = {
+    "Table 1": "777777777 666666666 555555555 444444666 355555666" + " 455555666" * 5,
+    "Table 2": "377777777 366666666 555555555 444444444 333333556 244444556" + " 344444556" * 4,
+}
+
+
+def figures(digits: int) -> Iterator[Figure]:
+    judge = Judge("brown-lu-wolfson", digits)
+    for table, rows in PRINTED.items():
+        best = solve(MODEL, COSTS[table], DISCOUNT)
+        for y, row in zip(range(7, -3, -1), rows.split(), strict=True):
+            for tenths, printed in enumerate(row, 1):
+                belief, note = tenths / 10, ""
+                if (level := best.level(y, belief)) != int(printed):
+                    loss, cost = best.loss(y, belief, int(printed)), best.cost(y, belief)
+                    reading = READING.get(table, "")
+                    note = f"The printed action loses {loss:.3f} on {cost:.0f}{reading}."
+                yield judge(Cell(table, f"y={y}", f"pi={belief}"), printed, level, note)

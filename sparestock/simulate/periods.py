@@ -1,0 +1,52 @@
+"""A policy for a hidden Markov demand, period by period."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import inputs
+from ..inputs import Array, Number
+from ..obsolescence.solution import MarkovSolution
+from .estimate import MAX_EVENTS, REPLICATIONS, Estimate, Replications
+
+
+def discounted(
+    solution: Any,
+    stock: Number,
+    belief: Any,
+    *,
+    paths: int = 2000,
+    seed: int = 0,
+    confidence: float = 0.99,
+) -> Estimate:
+    """The discounted cost of following the solution of a `MarkovDemand`, from a stock and belief.
+
+    Each path runs until the discount has fallen to 1e-5.
+    """
+    if not isinstance(solution, MarkovSolution) or solution.discount == 1:
+        raise inputs.refuse("solution", solution, "that of a MarkovDemand, with a discount below 1")
+    costs, rho, chance = solution.costs, solution.discount, solution.chance
+    transition, runs = solution.model.transition, Replications(seed, confidence)
+    periods, rng = math.ceil(math.log(1e-5) / math.log(rho)), runs.streams[0]
+    paths = inputs.whole("paths", paths, REPLICATIONS, min(MAX_EVENTS // periods, 100_000))
+
+    def draw(rows: Array) -> Array:
+        return (rng.random((paths, 1)) >= rows.cumsum(1)[:, :-1]).sum(1)
+
+    beliefs = np.tile(np.array(solution.model.belief(belief), float), (paths, 1))
+    net = np.full(paths, inputs.whole("stock", stock, -inputs.MAX_COUNT))
+    state, total = draw(beliefs), np.zeros(paths)
+    for period in range(periods):
+        change = solution.choose(net, beliefs) - net
+        seen = draw(chance[state])
+        left = net - solution.demand[seen]
+        paid = np.maximum(costs.holding * left, -costs.shortage * left)
+        paid += (change > 0) * (costs.order_fixed + costs.order_unit * change)
+        paid += (change < 0) * ((costs.disposal_fixed or 0) + costs.disposal_credit * change)
+        total += rho**period * paid
+        net, state, beliefs = left + change, draw(transition[state]), beliefs * chance.T[seen]
+        beliefs = beliefs / beliefs.sum(1, keepdims=True) @ transition
+    return runs.ratio(total)
