@@ -41,7 +41,8 @@ def grid(ax: Any, values: Any, columns: Any, rows: Any, label: str, **colours: A
     ax.set_yticks(range(len(rows)), rows)
     for row, line in enumerate(values):
         for column, value in enumerate(line):
-            ax.text(column, row, label.format(value), ha="center", va="center")
+            if value == value:  # a cell that is not a number stays blank
+                ax.text(column, row, label.format(value), ha="center", va="center")
 
 
 def show(ax: Any, **legend: Any) -> None:

@@ -80,6 +80,7 @@ class Evaluator:
             sp.Abs: abs,
             sp.Eq: operator.eq,
             sp.KroneckerDelta: lambda i, j: ctx.one * (i == j),
+            sp.Or: lambda *tests: any(tests),
             sp.Lt: operator.lt,
             sp.Le: operator.le,
             sp.Gt: operator.gt,

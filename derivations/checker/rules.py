@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -55,6 +56,15 @@ def use(
     return Rewrite.of(reason, rewrite, fact)
 
 
+def together(steps: list[Rewrite], reason: str) -> Step:
+    """Several rewrites, shown as one."""
+
+    def rule(goal: Goal) -> list[Goal]:
+        return reduce(lambda goals, step: step.rule(*goals), steps, [goal])
+
+    return Step(reason, rule, tuple(need for step in steps for need in step.needs))
+
+
 def algebra(simplify: Any = sp.factor, reason: str = "Simplify") -> Rewrite:
     """Apply one of SymPy's own simplifications."""
     return Rewrite.of(reason, simplify)
@@ -75,6 +85,7 @@ def linearity() -> Rewrite:
 
     def split(total: sp.Expr) -> sp.Expr:
         term, index, low, high = _parts(total)
+        term = split(term) if len(total.limits) > 1 else term
         terms = sp.Add.make_args(sp.expand(term, power_exp=False, power_base=False, log=False))
         pieces = (piece.as_independent(index, as_Add=False) for piece in terms)
         return sp.Add(*(c * total.func(f, (index, low, high)) for c, f in pieces))
@@ -149,6 +160,15 @@ def complement() -> Rewrite:
         return sp.Sum(term, (k, 0, sp.oo)) - sp.Sum(term, (k, 0, low - 1))
 
     return _on_sums("A tail is the whole series less its head", rule)
+
+
+def write_out() -> Rewrite:
+    """Write each sum with a fixed number of terms in full."""
+
+    def rule(term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+        return _terms(term, k, low, int(high - low + 1)) if (high - low).is_Integer else None
+
+    return _on_sums("Write out the sums", rule)
 
 
 def sift() -> Rewrite:

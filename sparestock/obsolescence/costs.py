@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import inputs
 from ..inputs import Array, Number
@@ -101,7 +100,9 @@ class Stock:
     def shifted(self, values: Array, scale: float = 1) -> Array:
         """Values at a − x by row, then by x from the largest down, and a."""
         steps = scale * self.slope * np.arange(self.demand.shape[1] - 1, 0, -1)
-        return sliding_window_view(np.hstack([values[:, :1] + steps, values]), self.levels.size, 1)
+        wide = np.ascontiguousarray(np.concatenate([values[:, :1] + steps, values], 1))
+        shape = len(wide), steps.size + 1, self.levels.size
+        return np.ndarray(shape, float, wide, 0, (wide.strides[0], 8, 8))  # overlapping windows
 
     def move(self, stock: Array | int, level: Array) -> Array:
         """L₂: the cost of ordering, or of disposing."""
@@ -115,27 +116,26 @@ class Stock:
         ``future`` is the discounted cost to come, by the level chosen. The first result is a lower
         bound, as it allows for targets above the range. A tie goes to the smallest change.
         """
-        c, y = self.costs, self.levels
-        value, level = future.copy(), np.broadcast_to(y, future.shape)
-        value[:, 0] = np.inf
+        c, y, future = self.costs, self.levels[:, None], future.T.copy()
+        value, level = future.copy(), y
+        value[0] = np.inf
         options = [(c.order_fixed, c.order_unit, -1)]
         options += [] if c.disposal_fixed is None else [(c.disposal_fixed, c.disposal_credit, 1)]
         for fixed, price, way in options:
-            target = (future + price * y)[:, ::way]
+            worth = price * y[::way]
+            target = future[::way] + worth
             if way == 1 and not c.returns:
-                target[:, 0] = np.inf
-            least = np.minimum.accumulate(target, 1)
-            cost = np.full(future.shape, np.inf)
-            cost[:, 1:] = least[:, :-1] + (fixed - price * y[::way][1:])
+                target[0] = np.inf
+            least = np.minimum.accumulate(target[:-1])
+            cost, rest = least + (fixed - worth[1:]), value[::way][1:]
             if choose:
-                at = np.maximum.accumulate(np.where(target == least, np.arange(y.size), 0), 1)
-                better = cost[:, ::way] < value - 1e-13 * abs(future)
-                level = np.where(better, y[::way][np.roll(at, 1, 1)][:, ::way], level)
-            np.minimum(value, cost[:, ::way], out=value)
-        beyond = future[:, -1:] + (
-            c.order_unit * (self.high - y) + (1 - self.discount) * c.order_fixed
-        )
-        return np.minimum(value, beyond), level
+                at = np.maximum.accumulate((target[:-1] == least) * np.arange(y.size - 1)[:, None])
+                better = cost < rest - 1e-13 * abs(cost)
+                level = level + np.zeros(future.shape, int)
+                level[::way][1:][better] = y[::way, 0][at[better]]
+            np.minimum(rest, cost, out=rest)
+        beyond = c.order_unit * (self.high - y) + (1 - self.discount) * c.order_fixed
+        return np.minimum(value, future[-1] + beyond, out=value).T, level.T
 
     def enough(self, future: Array) -> Stock:
         """This range if the best actions lie within it, and otherwise a wider one."""

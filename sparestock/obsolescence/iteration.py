@@ -9,7 +9,6 @@ greatest change in the last step (MacQueen). The mesh is refined where the two a
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -75,19 +74,18 @@ class Iteration:
     ) -> None:
         self.transition, self.chance, self.demand, self.stock = transition, chance, demand, stock
         self.mesh, self.steps, self._work = Mesh(len(transition)), 0, 0.0
+        states, rho = len(transition), stock.discount
         # Starting an obsolete state at its true cost removes the slowest error.
-        start = np.minimum(stock.obsolete(), 1e290) * (
-            stock.discount < 1 or stock.costs.disposal_fixed is not None
-        )
-        self.lower = np.tile(start, (len(transition), 1))
-        self.upper = np.tile(start, (len(transition), len(transition), 1))
+        lasts = (np.diag(transition) > 0.99) & (stock.demand[:, 0] > 0.99)
+        start = stock.obsolete() if lasts.any() and rho < 1 else np.zeros(stock.levels.size)
+        self.lower, self.upper = np.tile(start, (states, 1)), np.tile(start, (states, states, 1))
         self._afford(1, HARD, "this demand, over the stock levels that these costs call for,")
-        precision, self.error = math.inf, math.inf
+        while states > 1 and len(self.mesh.points) < 32 and self._size(1) < 1e5:
+            self.mesh.halve(self._grow)
+        precision = 1.5e-4 * stock.period(stock.levels).min(1).max() / ((1 - rho) or 1)
         while True:
             self._converge(precision)
-            if (
-                wider := self.stock.enough(self.step.below(self.stock, self.lower))
-            ) is not self.stock:
+            if (wider := self.stock.enough(self._ahead)) is not self.stock:
                 self._widen(wider)
                 continue
             gaps = self._gaps(self.mesh.leaves).max(1, initial=0)
@@ -99,9 +97,11 @@ class Iteration:
             if self.steps > _MAX_STEPS or self._work > _MAX_WORK or self.spare > goal:
                 break
             if roomy and self._slack < self.error:
-                # Aim straight at the goal, but by no more than a factor that the estimate can bear.
-                self._refine(gaps.max() * np.clip(goal / self.error / 1.5, 1 / 12, 0.5), tolerance)
-                precision = max(goal / 8, (self.error - self._slack / 2) / 40)
+                # Aim past the goal while a step is cheap, and approach it with care once it is not.
+                past, leap = (10, 100) if self._size(1) < 1e6 else (1.5, 10)
+                cut = float(np.clip(goal / self.error / past, 1 / leap, 0.5))
+                self._refine(gaps.max() * cut, tolerance)
+                precision = max(goal / 5, self.error * max(cut, 0.02) / 3)
             else:
                 precision = max(min(precision, self._slack) / 10, goal / 1e3)
         if tolerance and self.error > tolerance:
@@ -134,12 +134,13 @@ class Iteration:
         """The paper's iteration, with the least and greatest change in its last step."""
         rho, work = self.stock.discount, self._size(share)
         horizon = rho / (1 - rho) if rho < 1 else 1
+        noise = 1e-14 * np.ptp(values)
         for done in range(5000):
             values = values - values.flat[0]
             change = operator(values) - values
             least, most = change.min(), change.max()
             self.steps, self._work = self.steps + 1, self._work + work
-            small = (most - least) * horizon <= precision or most - least < 1e-14 * np.ptp(values)
+            small = (most - least) * horizon <= precision or most - least <= noise
             if (small and done >= 4) or self._work > _MAX_WORK:
                 break
             # With no discounting, a part step keeps a periodic cycle from echoing for ever.
@@ -159,12 +160,13 @@ class Iteration:
             precision,
             1 / len(period),
         )
-        level = stock.best(step.below(stock, self.lower), choose=True)[1]
+        self._ahead = step.below(stock, self.lower)
+        level = stock.best(self._ahead, choose=True)[1]
         paid = period[:, None] + stock.move(stock.levels, level)
         chosen = level - stock.low + stock.levels.size * np.arange(len(level))[:, None]
         self.upper, least, self.most = self._iterate(
             lambda values: paid + step.above(stock, values).reshape(len(period), -1)[:, chosen],
-            self.upper,
+            self.upper if self.upper.any() else self.upper + self.lower,
             precision,
             1,
         )
@@ -195,11 +197,11 @@ class Iteration:
             self.scale = abs(self.lower[:, -self.stock.low] + self.least).max()
         self.scale = max(self.scale, self.stock.costs.holding)
 
-    def _refine(self, threshold: float, tolerance: float | None) -> None:
-        def grow(u: Array, v: Array) -> None:
-            self.lower = np.vstack([self.lower, (self.lower[u] + self.lower[v]) / 2])
-            self.upper = np.hstack([self.upper, (self.upper[:, u] + self.upper[:, v]) / 2])
+    def _grow(self, u: Array, v: Array) -> None:
+        self.lower = np.vstack([self.lower, (self.lower[u] + self.lower[v]) / 2])
+        self.upper = np.hstack([self.upper, (self.upper[:, u] + self.upper[:, v]) / 2])
 
+    def _refine(self, threshold: float, tolerance: float | None) -> None:
         cells, start = self.mesh.leaves, len(self.mesh.points)
         for _ in range(12):
             if len(self.mesh.points) > 6 * start + 20:
@@ -209,7 +211,23 @@ class Iteration:
             worst = np.argsort(-gaps.max(1), kind="stable")[: max(int(2 * room), 0)]
             if not (worst := worst[gaps[worst].max(1) > threshold]).size:
                 return
-            cells = self.mesh.cut(cells[worst], gaps[worst].argmax(1), grow)
+            cells = self.mesh.cut(cells[worst], gaps[worst].argmax(1), self._grow)
+
+    def errors(self, steps: int) -> dict[str, Array]:
+        """The largest error after each step from zero, of plain iteration and of the paper's."""
+        stock, rho = self.stock, self.stock.discount
+        now = self.beliefs @ stock.period(stock.levels)
+
+        def operator(values: Array) -> Array:
+            return now + stock.best(self.step.below(stock, values))[0]
+
+        limit, offset, _ = self._iterate(operator, self.lower, 0, 0)
+        plain, relative, errors = 0 * now, 0 * now, []
+        for _ in range(steps):
+            plain, relative = operator(plain), operator(relative - relative.flat[0])
+            estimate = relative + relative.flat[0] * rho / (1 - rho)
+            errors.append([abs(values - limit - offset).max() for values in (plain, estimate)])
+        return dict(zip(("plain", "relative"), np.transpose(errors), strict=True))
 
     def future(self, stock: Stock, lower: Array, upper: Array, beliefs: Array) -> Array:
         """Bounds on the discounted cost to come at any beliefs: one exact step, then the mesh."""

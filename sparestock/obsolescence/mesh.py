@@ -39,6 +39,12 @@ class Mesh:
             moving = moving[self._cuts[half, 2] > 0]
         return self.cells[cell], weights
 
+    def halve(self, grow: Callable[[Array, Array], None]) -> None:
+        """Cut every cell across its longest edge."""
+        corners = self.points[self.cells[self.leaves]]
+        lengths = ((corners[:, self.edges[0]] - corners[:, self.edges[1]]) ** 2).sum(2)
+        self.cut(self.leaves, lengths.argmax(1), grow)
+
     def cut(self, cells: Array, edge: Array, grow: Callable[[Array, Array], None]) -> Array:
         """Halve each cell across one of its edges, and return the halves.
 

@@ -161,6 +161,12 @@ class MarkovSolution(Solution):
             return self.bounds(stock, belief, age)
         return low, high
 
+    def convergence(self, steps: int) -> dict[str, Array]:
+        """How far plain and relative value iteration are from their limit, step by step."""
+        if self.discount == 1:
+            raise ValueError("plain value iteration has no limit at a discount of 1")
+        return self._solved.errors(inputs.whole("steps", steps, 1, 10_000))
+
     def choose(self, stock: Array, beliefs: Array) -> Array:
         """`level` for many stocks and beliefs at once, unchecked."""
         solved = self._solved

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,15 @@ def discounted(
     stock: Number,
     belief: Any,
     *,
+    rule: Callable[[Array, Array], Array] | None = None,
     paths: int = 2000,
     seed: int = 0,
     confidence: float = 0.99,
 ) -> Estimate:
     """The discounted cost of following the solution of a `MarkovDemand`, from a stock and belief.
 
-    Each path runs until the discount has fallen to 1e-5.
+    Each path runs until the discount has fallen to 1e-5. To price another policy for the same model
+    and costs, give a ``rule`` that takes arrays of stocks and of beliefs, and returns levels.
     """
     if not isinstance(solution, MarkovSolution) or solution.discount == 1:
         raise inputs.refuse("solution", solution, "that of a MarkovDemand, with a discount below 1")
@@ -40,7 +43,7 @@ def discounted(
     net = np.full(paths, inputs.whole("stock", stock, -inputs.MAX_COUNT))
     state, total = draw(beliefs), np.zeros(paths)
     for period in range(periods):
-        change = solution.choose(net, beliefs) - net
+        change = (rule or solution.choose)(net, beliefs) - net
         seen = draw(chance[state])
         left = net - solution.demand[seen]
         paid = np.maximum(costs.holding * left, -costs.shortage * left)
