@@ -38,6 +38,6 @@ $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('sparestock needs Python 3.11 or later: try make PYTHON=python3.11')"
 	@echo "Setting up .venv from requirements.lock, which takes a minute or two" >&2
 	@$(PYTHON) -m venv .venv
-	@$(BIN)/python -m pip install --quiet --no-deps --no-compile --require-hashes -r requirements.lock >&2
+	@$(BIN)/python -m pip install --quiet --no-deps --require-hashes -r requirements.lock >&2
 	@$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e . >&2
 	@touch $@

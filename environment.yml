@@ -6,7 +6,9 @@ dependencies:
   - python>=3.11
   - mpmath>=1.3
   - numpy>=2.0
+  - openpyxl>=3.1
   - scipy>=1.15
+  - xlrd>=2.0
   - editables>=0.3
   - hatchling>=1.27
   - hypothesis>=6.100
@@ -21,6 +23,7 @@ dependencies:
   - pyyaml>=6
   - ruff>=0.6
   - sympy>=1.14
+  - xlwt>=1.3
   - pip
   - pip:
       - -e .

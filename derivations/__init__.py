@@ -18,6 +18,7 @@ TOPICS = (
     "reorder_equations",
     "reorder_costs",
     "obsolescence",
+    "planning",
 )
 
 

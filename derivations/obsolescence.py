@@ -68,7 +68,7 @@ _cells = (
     (Rational(_chain[i][m]), Eq(3 * r + s, 3 * i + m + 4)) for i in range(3) for m in range(3)
 )
 THREE = {
-    T: Lambda((r, s), Piecewise(*_cells)),
+    T: Lambda((r, s), Piecewise(*_cells, (0, True))),
     pi: Lambda(r, r / 6),
     g: Lambda(r, 1 / (r + 1)),
     n: 3,

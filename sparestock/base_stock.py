@@ -168,8 +168,7 @@ class BaseStock:
         """
         working(dps)
         target = Target.of(fill_rate, stockout)
-        rough = copy(self)
-        rough._tolerance = NUMERICAL_TOLERANCE
+        rough = self._rough()
 
         def enough(stock: Array) -> Array:
             return target.met(lambda name, at, dps: getattr(rough, name)(stock[at], dps=dps), dps)
@@ -270,6 +269,12 @@ class BaseStock:
             return epsilon * where(mean.mid < spread.mid, mean / spread, 1) / spread
 
         return self._scalar(formula, dps)
+
+    def _rough(self) -> BaseStock:
+        """This model, content with 1e-9 in float64, which spares it slow retries in mpmath."""
+        rough = copy(self)
+        rough._tolerance = NUMERICAL_TOLERANCE
+        return rough
 
     def _count(self, ar: Arithmetic, view: View, n: Array) -> Count:
         return self.demand.count(ar, self._lead, view, int(n.max()))

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import shutil
 import sys
+import time
+from dataclasses import fields
+from pathlib import Path
 from typing import NoReturn
 
 from . import __version__, papers
+from .layout import Layout
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,7 +35,62 @@ def _parser() -> _Parser:
     add("--format", choices=papers.FORMATS, default="table", help="of the output (table)")
     add("--stock", metavar="S", help="the stock level of Fukuda's table (3)")
     add("--pipeline", metavar="PL", help="the pipeline of Fukuda's table (2.5)")
+
+    about = "turn a parts list into stock levels"
+    command = commands.add_parser("plan", help=about, description=about)
+    command.set_defaults(run=_plan)
+    add, target = command.add_argument, command.add_mutually_exclusive_group(required=True)
+    add("file", metavar="FILE", help="CSV, .xlsx or .xls, with one part a row")
+    target.add_argument("--fill-rate", metavar="P", help="for every part, such as 0.95 or 95%%")
+    target.add_argument("--budget", metavar="AMOUNT", help="to spend for the fewest backorders")
+    add("--output", metavar="FILE", help="the plan as CSV (default: standard output)")
+    add("--plot", metavar="FILE", help="investment against backorders, as .png, .svg or .pdf")
+    add("--cautious", action="store_true", help="allow for batches larger than a history shows")
+    add("--skip-unreadable", action="store_true", help="note an unreadable row, and go on")
+    layout = command.add_argument_group("where the file does not say; a column is a name or number")
+    for field in fields(Layout):
+        layout.add_argument("--" + field.name.replace("_", "-"), **field.metadata)
     return parser
+
+
+def _plan(options: argparse.Namespace) -> int:
+    from .plan import from_file, report
+
+    source, target = Path(options.file), options.fill_rate
+    outputs = [
+        report.check_output(file, source, picture).resolve()
+        for file, picture in ((options.output, False), (options.plot, True))
+        if file is not None
+    ]
+    if len(set(outputs)) < len(outputs):
+        raise ValueError("--output and --plot must be different files")
+    due = time.monotonic() + 2
+
+    def progress(done: int, total: int) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            print(f"Planned {done:,} of {total:,} parts", file=sys.stderr, flush=True)
+            due = time.monotonic() + 2
+
+    plan = from_file(
+        source,
+        fill_rate=f"{target[:-1].strip()}e-2" if target and target.endswith("%") else target,
+        budget=options.budget,
+        cautious=options.cautious,
+        skip_unreadable=options.skip_unreadable,
+        progress=progress,
+        **{field.name: getattr(options, field.name) for field in fields(Layout)},
+    )
+    if options.plot:
+        plan.plot(options.plot)
+    if options.output:
+        plan.write(options.output)
+    print(*plan.remarks, sep="\n", file=sys.stderr)
+    if not options.output:
+        sys.stdout.buffer.write(plan.as_csv().encode())
+        sys.stdout.flush()
+    print(plan.summary(), file=sys.stdout if options.output else sys.stderr)
+    return 0
 
 
 def _reproduce(options: argparse.Namespace) -> int:
@@ -60,6 +120,10 @@ def _reproduce(options: argparse.Namespace) -> int:
 
 def main(arguments: list[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # a part's name may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = options.run(options)
         sys.stdout.flush()

@@ -57,8 +57,9 @@ def installed(tmp_path_factory):
     return lambda *arguments: python("-c", program, *arguments, cwd=folder, env=environment)
 
 
-def test_the_wheel_reproduces_the_papers(installed):
+def test_the_wheel_reproduces_the_papers_and_plans_a_list(installed):
     assert "5.93119e-40" in installed("reproduce")
+    assert "00110,2," in installed("plan", ROOT / "notebooks" / "parts.csv", "--fill-rate", "0.98")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
-"""From moments or failure times to a lifetime."""
+"""From moments or failure times to a lifetime, and from a history to a demand."""
 
 from .likelihood import Fit, compare, failures
 from .matching import moments
+from .periods import history
 
-__all__ = ["Fit", "compare", "failures", "moments"]
+__all__ = ["Fit", "compare", "failures", "history", "moments"]

@@ -1,0 +1,7 @@
+"""From a parts list in a spreadsheet to stock levels. docs/planning.md describes the files."""
+
+from ..layout import Layout
+from .planner import from_file
+from .report import Plan, Row
+
+__all__ = ["Layout", "Plan", "Row", "from_file"]
