@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 NOTEBOOKS := $(wildcard notebooks/[0-9]*.py)
 
-.PHONY: reproduce test lab notebooks bench lock
+.PHONY: reproduce test lab notebooks pages book bench lock
 
 reproduce: $(READY)
 	@$(BIN)/sparestock reproduce
@@ -23,6 +23,15 @@ notebooks: $(READY)
 	$(BIN)/jupytext --quiet --sync $(NOTEBOOKS)
 	$(BIN)/jupyter nbconvert --log-level WARN --execute --inplace \
 		--ExecutePreprocessor.record_timing=False $(NOTEBOOKS:.py=.ipynb)
+
+# The pages that are generated from the theorems, the papers' figures and the tour.
+pages: $(READY)
+	$(BIN)/python -m derivations.pages
+
+book: $(READY)
+	$(BIN)/sphinx-build -q -W -c docs -d build/doctrees . build/book
+	cp build/book/README.html build/book/index.html
+	@echo "Open build/book/index.html"
 
 # The peers' own requirements conflict, so peers.txt lists just what the benchmarks import.
 bench: $(READY)

@@ -10,12 +10,14 @@ dependencies:
   - scipy>=1.15
   - xlrd>=2.0
   - editables>=0.3
+  - furo>=2024.8
   - hatchling>=1.27
   - hypothesis>=6.100
   - jupyterlab>=4.2
   - jupytext>=1.16
   - matplotlib>=3.9
   - mypy>=1.11
+  - myst-nb>=1.1
   - nbval>=0.11
   - pytest>=8
   - pytest-xdist>=3.6

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from importlib import import_module
 
-from .checker import Statement
+from .checker import Outcome, Statement
 
 TOPICS = (
     "backorders",
@@ -24,10 +24,17 @@ TOPICS = (
 
 def statements(topic: str) -> dict[str, Statement]:
     """The statements of one topic by their Python names, in the order written."""
-    module = import_module(f"{__name__}.{topic}")
-    earlier = {id(s) for t in TOPICS[: TOPICS.index(topic)] for s in statements(t).values()}
+    earlier = {id(value) for t in TOPICS[: TOPICS.index(topic)] for value in _names(t).values()}
     return {
         name: value
-        for name, value in vars(module).items()
+        for name, value in _names(topic).items()
         if isinstance(value, Statement) and id(value) not in earlier
     }
+
+
+def outcomes(topic: str) -> list[tuple[str, Outcome]]:
+    return [(f"{s.name} [{s.source}]", s.outcome) for s in statements(topic).values()]
+
+
+def _names(topic: str) -> dict[str, object]:
+    return vars(import_module(f"{__name__}.{topic}"))

@@ -72,6 +72,7 @@ tail = Theorem(
     Sum(P(k), (k, S, oo)),
     1 - F(S - 1),
     steps=(complement(), use(total), unfold(F)),
+    behind=(poisson.stock_for,),
     examples=CASES,
     link=link(poisson.stockout_probability),
 )

@@ -297,6 +297,7 @@ wait_bound = Theorem(
     shelf(D + w),
     shelf(D) - w / mu + (_kept := Integral(G(n, D + u) / mu, (u, 0, w))),
     steps=(unfold(shelf), antiderivative(H(n, D + u) / mu)),
+    behind=(echelon.optimize,),
     examples=(Example({**erlang(2, 20), n: 2, D: 3, w: 2}),),
     slack=_kept,
 )

@@ -80,6 +80,7 @@ markov_update = Theorem(
     Sum(T(r, s) * posterior(r), (r, 1, n)),
     update.body,
     steps=(unfold(posterior),),
+    behind=(MarkovDemand.filter,),
     examples=tuple(Example({**THREE, s: state}) for state in (1, 3)),
     link=Link(
         MarkovDemand.update,
@@ -155,6 +156,7 @@ def closure(
         (law(1 + tau) - law(1)) / (1 - law(1)),
         law(tau).xreplace(new),
         examples=LAWS,
+        behind=(Mortality.parameters,),
         link=Link(Mortality.cdf, lambda at, dps: make(at).aged().cdf(at.tau, dps=dps)),
         **more,
     )
@@ -232,6 +234,7 @@ true_cost = Theorem(
             Premise("The relative iteration has converged.", L(r), K(r) + gain - (step.body - L(r)))
         ),
     ),
+    behind=(obsolescence.solve,),
     examples=(Example({**STEPS, L: Lambda(r, K(r) + gain - (step.body - L(r)))}),),
 )
 
@@ -258,6 +261,7 @@ concave = Theorem(
             )
         ),
     ),
+    behind=(obsolescence.solve,),
     examples=(
         Example(
             {

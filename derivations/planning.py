@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sympy import Lambda, Sum, Symbol, binomial, exp, oo, symbols
 
-from sparestock import compound_poisson
+from sparestock import compound_poisson, plan
 
 from .checker import Example, Link, NumericalCheck, Premise, Source, Theorem, abstract, define
 from .checker.rules import start_at, unfold, use
@@ -38,6 +38,7 @@ convexity = Theorem(
     EBO(S) + EBO(S + 2),
     2 * EBO(S + 1) + p(S + 1),
     steps=(unfold(EBO), start_at(S + 1)),
+    behind=(plan.from_file,),
     examples=saving.examples,
     slack=p(S + 1),
 )
@@ -70,6 +71,7 @@ bound = Theorem(
             )
         ),
     ),
+    behind=(plan.from_file,),
     examples=(
         Example(
             {
@@ -95,6 +97,7 @@ panjer = Theorem(
     Q(z).diff(z),
     lam * slope(z) * Q(z),
     steps=(unfold(Q),),
+    behind=(compound_poisson.curves,),
     examples=(
         Example(
             {b: Lambda(z, (z + z**2) / 2), slope: Lambda(z, (1 + 2 * z) / 2), lam: 2, z: "0.3"}

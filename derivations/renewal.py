@@ -247,6 +247,7 @@ arrival_tail = Theorem(
     Sum(p_star(i, t), (i, S + 1, oo)),
     G(S, t),
     steps=(unfold(p_star), telescope(G(i - 1, t), FINITE)),
+    behind=(BaseStock.stock_for,),
     examples=STOCKS,
     link=link(BaseStock.stockout_probability, "S"),
 )

@@ -98,6 +98,7 @@ s_condition = Theorem(
     (cost(s + 1, D) - cost(s, D)) * (D / lam + lead),
     h * D / lam + (h + g) * Sum(a(i), (i, 0, s)) - g * lead,
     steps=(unfold(cost, held), end_at(s)),
+    behind=(Shortcuts.iterated_policy,),
     examples=CASES,
 )
 
@@ -118,6 +119,7 @@ D_condition = Theorem(
     (cost(s, D) - cost(s, D - 1)) * (D + lam * lead) * (D + lam * lead - 1) * 2 / h,
     (D + lam * lead) ** 2 - 2 * K(s) * lam / h - (lam * lead) ** 2 - D,
     steps=(unfold(cost, K), use(balance)),
+    behind=(Shortcuts.iterated_policy,),
     examples=CASES,
 )
 
@@ -311,6 +313,7 @@ concave_steps = Theorem(
             )
         ),
     ),
+    behind=(ReorderSystem.optimum,),
     examples=(Example({**GEOMETRIC, keep: 1, c: 12, delivered: Lambda(i, mu * a(i))}),),
     slack=_bend,
 )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import Integral, Lambda, Limit, Max, Sum, Symbol, exp, oo, symbols, sympify
+from sympy import Integral, Lambda, Limit, Max, Sum, Symbol, exp, factorial, oo, symbols, sympify
 
 from sparestock import Exponential, ReorderSystem
 
@@ -18,6 +18,7 @@ from .checker.rules import (
     antiderivative,
     collect,
     hopital,
+    integrate,
     reflect,
     shift_to,
     start_at,
@@ -124,7 +125,7 @@ term_slope = Theorem(
 )
 rate_equation = Theorem(
     "So the mean cost rate F(x, w) has the slope λF(x − 1, w) − λF(x, w)",
-    paper("(2.11)", "(2.12)"),
+    paper("(2.12)"),
     _gain,
     lam * mean_rate(x - 1, w),
     premises=(Premise("$F$ may be differentiated term by term."),),
@@ -152,6 +153,25 @@ integrating_factor = Theorem(
     ((beta + q(t) / tail(t)) * v(x, t) - v_t(x, t)) * tail(t),
     beta * v(x, t) * tail(t) - (v(x, t) * tail(t)).diff(t),
     examples=(ANY[0]._replace(given={**ANY[0].given, **LEAD}),),
+)
+
+owed = Symbol("|x|", nonnegative=True)
+never_delivered = Theorem(
+    "The cost if no delivery ever came grows linearly in the backlog",
+    paper("(2.10)"),
+    Integral(g * (owed + lam * w) * exp(-alpha * w), (w, 0, oo)),
+    g * owed / alpha + g * lam / alpha**2,
+    steps=(integrate(),),
+    examples=(Example({**SMALL, alpha: 1, owed: 3}, 11, None),),
+)
+
+remainder = Theorem(
+    "The remainder after m substitutions carries a factor that falls geometrically",
+    paper("(2.11)"),
+    Integral((lam * w) ** m / factorial(m) * exp(-beta * w), (w, 0, oo)),
+    a**m / beta,
+    steps=(integrate(),),
+    examples=(Example({lam: "0.9", alpha: "0.1", m: 4}, 11, None),),
 )
 
 _ahead = (F(x, w) * tail(t + w) + u_S * q(t + w)) * exp(-alpha * w)

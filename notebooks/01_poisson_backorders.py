@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # Poisson backorders
+# # 1. Poisson backorders
 #
 # A repair shop uses a part five times a year, and a replacement takes half a year to come. It
 # keeps three, and orders one whenever it uses one. **How many jobs are waiting for the part, on

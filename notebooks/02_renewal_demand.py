@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # Renewal demand
+# # 2. Renewal demand
 #
 # A seal that was replaced last week will not fail this week. Poisson demand says that it might,
 # just as readily as an old one. **If a part wears out, how many orders are outstanding?**

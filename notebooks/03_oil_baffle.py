@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # The oil baffle
+# # 3. The oil baffle
 #
 # A petrochemical plant needs a new oil baffle once in 20 months. Delivery takes 6, and management
 # wants 99.95% of demands met from the shelf. The plant keeps two spares, and the textbook says

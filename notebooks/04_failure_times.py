@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # From failure times to a stock level
+# # 4. From failure times to a stock level
 #
 # A plant has seen twelve pump seals fail, and has taken four more out while they still worked. A
 # new seal takes 18 months to arrive. **How many spares give a 99.9% fill rate, and how sure is

@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # Demand in batches
+# # 5. Demand in batches
 #
 # A heat exchanger is opened about every ten months, and then needs one gasket, or two, or a whole
 # set of eight. Gaskets take six months to arrive. **How far wrong is a Poisson plan that knows only

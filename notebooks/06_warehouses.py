@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # Warehouses and retailers
+# # 6. Warehouses and retailers
 #
 # The four plants that use the oil baffle order it from one warehouse, which has them made in a
 # year. Shipping to a plant takes one month more. **Where should the spares sit, and does the usual

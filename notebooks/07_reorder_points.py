@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # Reorder points
+# # 7. Reorder points
 #
 # A manufacturer in Chicago sells one repair part a day. A batch takes 100 days on average to come,
 # exponentially distributed, and costs 1.80 dollars to set up. A part costs 0.002 a day on the

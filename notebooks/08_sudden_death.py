@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # Sudden death
+# # 8. Sudden death
 #
 # An aircraft part is used twice a month on average, until the day that the type is retired. Nobody
 # tells the storekeeper, who sees only months without demand. The risk is small at first, and grows

@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # Learning from demand
+# # 9. Learning from demand
 #
 # Demand for a part is either brisk, two a month, or slack, 0.4 a month, and drifts between the two.
 # The state is never seen, only the demand. **How much should the stock follow what the last few

@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # A parts list
+# # 10. A parts list
 #
 # A small plant keeps ten kinds of spare, listed in `parts.csv`. Four wear out, and the engineers
 # know their Weibull shapes. Two fail at random. For the other four there are only 18 months of

@@ -1,6 +1,8 @@
 """The project as a whole: its environments, its wheel and its README."""
 
+import ast
 import doctest
+import graphlib
 import os
 import re
 import subprocess
@@ -12,6 +14,8 @@ from pathlib import Path
 import pytest
 import yaml
 from packaging.requirements import Requirement
+
+import sparestock
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -65,10 +69,47 @@ def test_the_wheel_reproduces_the_papers_and_plans_a_list(installed):
 @pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
 )
-def test_the_examples_and_links_in_the_docs_work(page):
+def test_the_examples_and_links_in_the_docs_work(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
     text = page.read_text(encoding="utf-8")
     examples = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
     test = doctest.DocTestParser().get_doctest(examples, {}, page.name, str(page), 0)
     assert doctest.DocTestRunner().run(test).failed == 0
     for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
         assert (page.parent / target).exists()
+
+
+def test_the_citation_names_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == sparestock.__version__
+
+
+@pytest.mark.parametrize(
+    ("program", "unwanted"),
+    [
+        ("import sparestock", "numpy scipy mpmath"),
+        ("from sparestock.cli import _parser; _parser().format_help()", "numpy scipy mpmath"),
+        ("from sparestock import *", "scipy sympy matplotlib openpyxl xlrd"),
+    ],
+)
+def test_only_what_is_needed_is_loaded(program, unwanted):
+    loaded = python("-c", f"{program}; import sys; print(*sys.modules)").split()
+    assert not set(unwanted.split()) & set(loaded)
+
+
+def test_imports_run_one_way():
+    """The package's modules and folders form no cycle, and never reach up to the derivations."""
+    needs = {}
+    for path in (ROOT / "sparestock").rglob("*.py"):
+        place = path.relative_to(ROOT / "sparestock").with_suffix("").parts
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        for_types = (n for n in tree.body if ast.unparse(n).startswith("if TYPE_CHECKING"))
+        skipped = {id(node) for block in for_types for node in ast.walk(block)}
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import | ast.ImportFrom) and id(node) not in skipped:
+                assert not re.search(r"\b(sympy|derivations|tests|flint)\b", ast.unparse(node))
+                if getattr(node, "level", 0) == len(place):
+                    names = [node.module] if node.module else [x.name for x in node.names]
+                    needs.setdefault(place[0], set()).update(x.split(".")[0] for x in names)
+    order = list(graphlib.TopologicalSorter(needs).static_order())
+    assert order.index("precision") < order.index("base_stock") < order.index("cli")

@@ -85,6 +85,8 @@ class Statement:
     examples: tuple[Example, ...]
     steps: tuple[Step, ...] = ()
     link: Link | None = None
+    #: Searches and loops that rest on this statement, but have no one value to hold against it.
+    behind: tuple[Callable[..., Any], ...] = ()
     #: What ties the left side to the inventory system, where that is an argument in words.
     premises: tuple[Premise, ...] = ()
 

@@ -1,0 +1,57 @@
+"""The rules of proof. Each computes its result, and checks its own side conditions."""
+
+from .basic import (
+    CONVERGENCE,
+    algebra,
+    collect,
+    fold,
+    induction,
+    linearity,
+    reflect,
+    swap,
+    together,
+    unfold,
+    use,
+)
+from .calculus import antiderivative, by_parts, hopital, integrate, termwise
+from .sums import (
+    binomial,
+    complement,
+    end_at,
+    exponential_series,
+    geometric,
+    shift_to,
+    sift,
+    start_at,
+    telescope,
+    write_out,
+)
+
+__all__ = [
+    "CONVERGENCE",
+    "algebra",
+    "antiderivative",
+    "binomial",
+    "by_parts",
+    "collect",
+    "complement",
+    "end_at",
+    "exponential_series",
+    "fold",
+    "geometric",
+    "hopital",
+    "induction",
+    "integrate",
+    "linearity",
+    "reflect",
+    "shift_to",
+    "sift",
+    "start_at",
+    "swap",
+    "telescope",
+    "termwise",
+    "together",
+    "unfold",
+    "use",
+    "write_out",
+]
