@@ -103,7 +103,7 @@ added_lead_time = Theorem(
     ),
     corrects=(
         printed_limit := Refutation(
-            "The printed upper limit, the retailer's D",
+            "The printed upper limit D, read as any lead time but the warehouse's",
             paper("(2.15)"),
             mean_wait(S),
             Integral(loss(S, u), (u, 0, D)),
@@ -145,7 +145,10 @@ INDEPENDENT = Premise(
     "so it waits $(D + W - T_n)^+$. That order's wait $W$ depends only on earlier lives and on "
     "other retailers, so it is independent of $T_n$."
 )
-OWN_TERM = Premise("$P(W > w)$ is this retailer's own term of Lemma 4, at lead time $t - w$.")
+OWN_TERM = Premise(
+    "$W$ has a density between $0$ and $t$. The package takes $P(W > w)$ from this retailer's own "
+    "term of Lemma 4, at lead time $t - w$."
+)
 
 # The example: two stages at this retailer, Poisson demand at another, and one part in the
 # warehouse.
@@ -172,18 +175,18 @@ def over_the_wait(value: Any) -> Any:
 
 
 exact_stockout = Theorem(
-    "A retailer's stock-out probability, exactly",
+    "A retailer's stock-out probability, over any independent wait",
     SOURCE,
     over_the_wait(G(n, D + w)),
     G(n, D) + Integral(f(n, D + w) * R(w), (w, 0, t)),
     premises=(INDEPENDENT, OWN_TERM),
-    steps=(by_parts(G(n, D + w), -R(w)),),
+    steps=(by_parts(G(n, D + w), -R(w), DENSITIES),),
     examples=PAIRS,
     link=retailer("stockout_probability"),
 )
 
 exact_backorders = Theorem(
-    "A retailer's backorders, exactly",
+    "A retailer's backorders, over any independent wait",
     SOURCE,
     over_the_wait(H(n, D + w)) / mu,
     (H(n, D) + Integral(G(n, D + w) * R(w), (w, 0, t))) / mu,
@@ -292,7 +295,7 @@ jensen = Theorem(
 # most w/μ of them, which on average is the retailer's share of the backorders above.
 shelf = define("shelf", r"\mathrm{ES}(#1)", (t,), n - (t - H(n, t)) / mu)
 wait_bound = Theorem(
-    "A wait takes no more off the shelf than it owes",
+    "A wait takes no more off one retailer's shelf than it owes",
     SOURCE,
     shelf(D + w),
     shelf(D) - w / mu + (_kept := Integral(G(n, D + u) / mu, (u, 0, w))),

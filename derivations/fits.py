@@ -1,4 +1,4 @@
-"""The phase-type fits match their moments, and the likelihood is greatest where it is taken.
+"""The phase-type fits match their moments, and the exponential likelihood has one flat point.
 
 The targets are a mean μ, a squared coefficient of variation v, and raw moments M_2 and M_3.
 """
@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import Integral, exp, expand, gamma, log, oo, sqrt, symbols
+from sympy import Integral, exp, gamma, log, oo, sqrt, symbols
 
 from sparestock import Erlang, fit
 from sparestock.lifetimes import Lifetime
 
-from .checker import Example, Link, Source, Theorem, define
-from .checker.rules import algebra, integrate, unfold
+from .checker import Example, Link, Premise, Source, Theorem, define
+from .checker.rules import expand, integrate, unfold
 
 SOURCE = Source("after Smith and Dekker")
 j, r = symbols("j r", integer=True, positive=True)
@@ -33,6 +33,12 @@ erlang_moments = Theorem(
 )
 
 
+IN_RANGE = Premise(
+    "The order $r$ is one at which the weights are probabilities and the stage means are positive. "
+    "The identity does not show that; the function checks it for each fit."
+)
+
+
 def matches(name: str, order: int, mixture: Any, target: Any, given: Any, *steps: Any) -> Theorem:
     """A mixture of Erlangs, as (weight, stages, mean of a stage), has a moment on target."""
 
@@ -47,6 +53,7 @@ def matches(name: str, order: int, mixture: Any, target: Any, given: Any, *steps
         SOURCE,
         sum(weight * E(order, stages, mean) for weight, stages, mean in mixture),
         target,
+        premises=(IN_RANGE,),
         steps=(unfold(E), *steps),
         examples=(Example(given),),
         link=Link(fit.moments, call),
@@ -79,7 +86,7 @@ product = define("product", "b_{#1}", (r,), (_m1 * _m3 - _m2**2) / (_m2 - _m1**2
 root = define("root", r"\delta_{#1}", (r,), sqrt(total(r) ** 2 - 4 * product(r)))
 _slow, _fast = (total(r) + root(r)) / 2, (total(r) - root(r)) / 2
 THREE = ((_m1 - _fast) / root(r), r, _slow), ((_slow - _m1) / root(r), r, _fast)
-_roots = algebra(expand, "Expand"), unfold(root, total, product)
+_roots = expand(), unfold(root, total, product)
 _three = {mu: 1, M2: 4, M3: 40, r: 1}
 three_mean = matches("Two Erlangs of one order", 1, THREE, mu, _three)
 three_square = matches("Two Erlangs of one order", 2, THREE, M2, _three, *_roots)

@@ -15,7 +15,17 @@ from sparestock import MarkovDemand, SuddenDeath, obsolescence
 from sparestock.obsolescence import ConstantHazard, Gompertz, Lomax, Mortality, PowerHazard
 
 from . import backorders as poisson
-from .checker import Example, Link, Premise, Refutation, Source, Theorem, abstract, define
+from .checker import (
+    Definition,
+    Example,
+    Link,
+    Premise,
+    Refutation,
+    Source,
+    Theorem,
+    abstract,
+    define,
+)
 from .checker.rules import (
     hopital,
     linearity,
@@ -61,7 +71,6 @@ after_quiet = Theorem(
 pi, g = abstract("pi", r"\pi_{#1}", is_nonnegative=True), abstract("g", "g_{#1}")
 T = abstract("T", "P_{#1 #2}")
 seen = define("seen", "h_{#1}", (n,), Sum(pi(r) * g(r), (r, 1, n)))
-posterior = define("posterior", r"\Pr(S_{#1} \mid X)", (r,), pi(r) * g(r) / seen(n))
 update = define("update", "\\pi'_{#1}", (s, n), Sum(T(r, s) * pi(r) * g(r), (r, 1, n)) / seen(n))
 _chain: Any = [["0.9", "0.1", 0], ["0.1", "0.8", "0.1"], [0, 0, 1]]
 _cells = (
@@ -74,12 +83,11 @@ THREE = {
     n: 3,
 }
 
-markov_update = Theorem(
+markov_update = Definition(
     "The belief after any observation",
     paper("Markov filter"),
-    Sum(T(r, s) * posterior(r), (r, 1, n)),
+    update(s, n),
     update.body,
-    steps=(unfold(posterior),),
     behind=(MarkovDemand.filter,),
     examples=tuple(Example({**THREE, s: state}) for state in (1, 3)),
     link=Link(
@@ -223,7 +231,7 @@ constant_shift = Theorem(
     examples=(Example({**STEPS, c: 5, L: Lambda(r, 2 * r)}),),
 )
 true_cost = Theorem(
-    "At its limit, K plus F₀/(1 − ρ) solves the functional equation",
+    "For the action chosen in the limit, K plus F₀/(1 − ρ) solves the functional equation",
     paper("relative iteration", "functional equation"),
     L(r) + rho * Sum(T(r, s) * (K(s) + gain / (1 - rho)), (s, 1, n)),
     K(r) + gain / (1 - rho),
@@ -313,11 +321,24 @@ period_cost = Theorem(
     link=Link(obsolescence.solve, one_period, 1e-5),
 )
 
+owed = Symbol("b", positive=True, integer=True)
+short_period = Theorem(
+    "With b units already owed, all demand is short",
+    paper("L₁"),
+    d2 * Sum((x + owed) * in_state(1, x), (x, 0, oo)),
+    d2 * owed + d2 * Sum(x * in_state(1, x), (x, 0, oo)),
+    steps=(
+        linearity(),
+        use(Premise("These are probabilities.", Sum(in_state(1, x), (x, 0, oo)), 1)),
+    ),
+    examples=(Example({**period_cost.examples[0].given, owed: 2}),),
+)
+
 # The example's functional equation, for a lone state with a demand of one, from stock y up to α.
 level = Symbol("alpha", integer=True)
 C = abstract("C", "C(#1)")
 printed_carry = Refutation(
-    "The printed functional equation, which carries α − y forward in place of α − x",
+    "A misprint: the stock carried forward is α − x, which α − y cannot stand for",
     paper("example's functional equation"),
     Sum(in_state(1, x) * C(level - x), (x, 0, 1)),
     Sum(in_state(1, x) * C(level - y), (x, 0, 1)),

@@ -51,7 +51,7 @@ loses = abstract("loses", "e_{#1}", is_nonnegative=True)
 budget, unspent = Symbol("B", positive=True), Symbol("u", nonnegative=True)
 _slack = Sum(loses(j), (j, 1, n)) + worth * unspent
 bound = Theorem(
-    "No plan within the budget beats marginal allocation by more than θ times the money left",
+    "If each stock is the best at a price θ, no plan gains more than θ times the money left",
     SOURCE,
     Sum(other(j), (j, 1, n)),
     Sum(own(j), (j, 1, n)) - worth * (budget - Sum(spent(j), (j, 1, n))) + _slack,
@@ -92,7 +92,7 @@ slope = abstract("slope", "b'(#1)")
 b = abstract("b", "b(#1)", fdiff=lambda self, _: slope(*self.args))
 Q = define("Q", "Q(#1)", (z,), exp(-lam * (1 - b(z))))
 panjer = Theorem(
-    "The generating function of Poisson batches obeys Panjer's equation",
+    "The chain rule whose coefficients are Panjer's recursion",
     Source("Panjer"),
     Q(z).diff(z),
     lam * slope(z) * Q(z),

@@ -78,7 +78,8 @@ SUMS = Premise(
 )
 DENSITIES = Premise("A life has a density.", Laplace(f(n, t)), g(s) ** n)
 EQUILIBRIUM = Premise(
-    "Seen from a random time, the last demand lies back by the equilibrium law $G_e$, "
+    "Lives are not all multiples of one span. So, seen from a random time, the last demand lies "
+    "back by the equilibrium law $G_e$, "
     "and the demands before it follow at independent lives."
 )
 FINITE = Premise(
@@ -157,7 +158,7 @@ lemma_2 = Theorem(
 )
 
 lemma_1 = Theorem(
-    "Orders outstanding at a random time",
+    "Orders outstanding at a random time, from the equilibrium law",
     paper("Lemma 1", "(2.1)"),
     Integral((1 - G(1, u)) / mu * p_star(n, t - u), (u, 0, t)),
     p(n, t),

@@ -153,7 +153,8 @@ total_star = define(
     + b / (a + b) * Sum(usual(1, j, t) * arriving(2, n - j, t), (j, 0, n - 1)),
 )
 INDEPENDENT = Premise(
-    "The sources are independent, so an arrival from one sees the other at a random time."
+    "The sources are independent, and no life keeps to multiples of one span, so an arrival from "
+    "one sees the other at a random time."
 )
 
 # The example: an Erlang source of two stages, written out in Poisson terms, and a Poisson source.

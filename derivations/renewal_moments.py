@@ -73,7 +73,7 @@ square_transform = Theorem(
 )
 
 mean_trend = Theorem(
-    "The mean for a long lead time",
+    "The coefficients of the mean, for a long lead time",
     paper("(3.1)"),
     Trend(mean(t)),
     1 + t / mu + (sigma**2 - mu**2) / (2 * mu**2),
@@ -83,7 +83,7 @@ mean_trend = Theorem(
 )
 
 variance_trend = Theorem(
-    "The variance for a long lead time",
+    "The coefficients of the variance, for a long lead time",
     paper("(3.2)"),
     Trend(square(t)) - Trend(mean(t)) ** 2,
     sigma**2 * t / mu**3 + Rational(1, 12) + 5 * sigma**4 / (4 * mu**4) - 2 * mu_3 / (3 * mu**3),
@@ -125,7 +125,7 @@ true_distance = Definition(
     link=link(BaseStock.distance_to_poisson),
 )
 bound_shape = Definition(
-    "The shape of its lower bound",
+    "The shape of its lower bound, for a variance below the mean",
     paper("(3.3)", "(3.4)"),
     shape(t),
     shape.body,

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from sympy import Integral, Lambda, Rational, Sum, Symbol, exp, log, oo, sqrt, symbols
+from sympy import Integral, Lambda, Limit, Rational, Sum, Symbol, exp, log, oo, sqrt, symbols
 
 from sparestock import Erlang, Exponential, ReorderSystem
 from sparestock.reorder.shortcuts import Shortcuts
@@ -24,10 +24,14 @@ from .checker import (
     abstract,
     define,
 )
+from .checker.notation import unfolded
 from .checker.rules import (
+    antiderivative,
+    collect,
     complement,
     end_at,
     geometric,
+    hopital,
     integrate,
     linearity,
     telescope,
@@ -35,7 +39,25 @@ from .checker.rules import (
     use,
 )
 from .renewal_cases import Poisson
-from .reorder_equations import SMALL, D, g, h, i, k, lam, lead, mu, n, paper, system, w
+from .reorder_equations import (
+    LEAD,
+    SMALL,
+    D,
+    alpha,
+    g,
+    h,
+    i,
+    k,
+    lam,
+    lead,
+    mu,
+    n,
+    paper,
+    q,
+    system,
+    tail,
+    w,
+)
 from .reorder_equations import s as any_s
 
 s = Symbol("s", integer=True, nonnegative=True)
@@ -93,7 +115,7 @@ linear_cost = Theorem(
 )
 
 s_condition = Theorem(
-    "The difference in s",
+    "The difference in s, here from s to s + 1",
     paper("(4.1)"),
     (cost(s + 1, D) - cost(s, D)) * (D / lam + lead),
     h * D / lam + (h + g) * Sum(a(i), (i, 0, s)) - g * lead,
@@ -120,6 +142,16 @@ D_condition = Theorem(
     (D + lam * lead) ** 2 - 2 * K(s) * lam / h - (lam * lead) ** 2 - D,
     steps=(unfold(cost, K), use(balance)),
     behind=(Shortcuts.iterated_policy,),
+    examples=CASES,
+)
+
+root = define("root", "D(#1)", (s,), -lam * lead + sqrt(2 * K(s) * lam / h + (lam * lead) ** 2))
+D_root = Theorem(
+    "The D that makes it vanish, but for the last term",
+    paper("(4.2)"),
+    (root(s) + lam * lead) ** 2,
+    2 * K(s) * lam / h + (lam * lead) ** 2,
+    steps=(unfold(root),),
     examples=CASES,
 )
 
@@ -159,11 +191,22 @@ reorder_point_value = Definition(
 
 exponential_shortage = Theorem(
     "The shortage of an exponential lead time",
-    paper("(5.3)"),
+    paper("section 5"),
     short(s),
     lam * rho**s / mu**2,
     steps=(unfold(short), use(EXPONENTIAL), geometric()),
     examples=CASES,
+)
+
+_out = (h + g) * lam * rho**s / mu**2 + h * (s - lam / mu) / mu
+exponential_cost = Theorem(
+    "The cost for an exponential lead time, with g where the text has q",
+    paper("(5.3)"),
+    cost(s, D),
+    (lam * (k + _out) + h * s * D + h * D * (D + 1) / 2) / (D + lam / mu),
+    steps=(unfold(cost, held), use(EXPONENTIAL), geometric(), use(MEAN), use(SPREAD)),
+    examples=CASES,
+    link=AVERAGE,
 )
 
 # Wilson's formula keeps the first two terms. The last is zero if a whole s solves (5.1).
@@ -188,13 +231,14 @@ wilson_lot, wilson_point = (
 
 _linear = g * lam / (h * mu) - (1 + g / h) * W(k)
 CHICAGO = {lam: 1, mu: "0.01", k: "1.8", h: "0.002", g: 2}
+_exact = s_of.body.subs(lot, W.body)
 printed_linear = Refutation(
-    "(5.6) for small μ/λ alone",
+    "(5.6) for small μ/λ alone: in the limit it has g/h where (5.5) has log(1 + g/h)",
     paper("(5.6)"),
-    s_W(k),
-    _linear,
-    steps=(unfold(s_W, s_of, W),),
-    examples=(Example(CHICAGO),),
+    Limit(mu * _exact / lam, mu, 0),
+    g / h,
+    steps=(hopital(),),
+    examples=(Example(CHICAGO, 15, 60),),
 )
 # With the logarithm of y replaced by y − 1, which needs y near 1, and so g/h small.
 linear_point = Theorem(
@@ -202,13 +246,12 @@ linear_point = Theorem(
     paper("(5.6)"),
     ((1 + g / h) * (1 - mu * W(k) / lam) - 1) / (mu / lam),
     _linear,
+    premises=(Premise("The left side is that approximation of (5.5), made by hand."),),
     examples=(Example(CHICAGO),),
     link=shortcut(Shortcuts.linear_reorder_point),
     corrects=printed_linear,
 )
 
-# (5.3), with the power of λ/(λ + μ) from (5.1), and k from Wilson's formula.
-_out = h * (lam / mu + lot) / mu + h * (point - lam / mu) / mu
 minimum = define(
     "minimum",
     r"\bar L_{\min}(#1, #2)",
@@ -218,10 +261,15 @@ minimum = define(
 minimum_cost = Theorem(
     "The cost at the minimum",
     paper("minimum cost"),
-    (h * lot**2 / 2 + h * point * lot + h * lot * (lot + 1) / 2 + lam * _out) / (lot + lam / mu),
-    minimum(point, lot),
-    steps=(unfold(minimum),),
-    examples=(Example({**GIVEN, point: 4, lot: 6}),),
+    cost(s, D),
+    minimum(s, D),
+    steps=(
+        use(exponential_cost),
+        use(Premise("(5.1) holds.", rho**s, h * (1 + mu * D / lam) / (g + h))),
+        use(Premise("So does Wilson's formula.", k, h * D**2 / (2 * lam))),
+        unfold(minimum),
+    ),
+    examples=(Example({**GEOMETRIC, mu: 2, lead: "0.5", sigma: "0.5", s: 2, k: 9, g: 27}),),
 )
 _at_wilson = define("at_wilson", r"\bar L_W(#1)", (k,), minimum(s_W(k), W(k)))
 minimum_value = Definition(
@@ -256,7 +304,7 @@ linear_minimum = Theorem(
 # an exponential lead time would make the two costs equal.
 _mix = sum(Rational(mean, mean + 1) ** (i + 1) for mean in (1, 9)) / 2
 hyperexponential = Refutation(
-    "Wilson's formula for a hyperexponential lead time",
+    "Wilson's D, with (4.1), as the flat point for a hyperexponential lead time",
     paper("hyperexponential claim"),
     cost(s, D),
     cost(s, D - 1),
@@ -278,8 +326,7 @@ hyperexponential = Refutation(
     ),
 )
 
-# Behind the search. With or without discounting, βa_(i+1) = λa_i − m, for an m ≥ 0 that is the
-# weight of delivery at that count. So the increments in s of cost less c times length are concave.
+# Behind the search. The rest of its argument, for s < 0 and other demand, is in `cheapest`.
 SOURCE = Source("after Beckmann")
 curvature = Theorem(
     "The cost while an order is out is convex in s",
@@ -291,6 +338,23 @@ curvature = Theorem(
     slack=a(s + 1),
 )
 
+_weight = Poisson(i + 1, lam * w) * exp(-alpha * w)
+count_balance = Theorem(
+    "A count ends with a demand, the discount or a delivery: λa_i = βa_(i+1) + m_(i+1)",
+    SOURCE,
+    lam * Integral(Poisson(i, lam * w) * exp(-alpha * w) * tail(w), (w, 0, oo)),
+    (lam + alpha) * Integral(_weight * tail(w), (w, 0, oo)) + Integral(_weight * q(w), (w, 0, oo)),
+    steps=(
+        unfold(Poisson),
+        collect(),
+        antiderivative(
+            _primitive := unfolded(Poisson(i + 1, lam * w)) * exp(-alpha * w) * tail(w),
+            vanishes=Premise("The lead time is finite.", _primitive),
+        ),
+    ),
+    examples=(Example({**LEAD, lam: "0.2", alpha: "0.1", i: 2}, 9, None),),
+)
+
 c, keep = Symbol("c", real=True), Symbol("a", positive=True)
 delivered = abstract("delivered", "m_{#1}", is_nonnegative=True)
 _order = lambda level: k + (h + g) * held(level) - (g * level + c) * lead  # noqa: E731
@@ -298,7 +362,7 @@ gain = define(
     "gain", r"\delta(#1)", (s,), _order(s + 1) - keep * _order(s) - keep * (h * (s + 1) - c) / lam
 )
 concave_steps = Theorem(
-    "The increments in s are concave, so the search has one minimum to find",
+    "So for Poisson demand and s ≥ 0, the search's increments in s are concave",
     SOURCE,
     2 * gain(s + 1),
     gain(s) + gain(s + 2) + (_bend := (h + g) * keep * delivered(s + 2) / lam),
@@ -307,7 +371,7 @@ concave_steps = Theorem(
         end_at(s - 1),
         use(
             Premise(
-                "A count ends with a demand, a delivery or the discount.",
+                "The balance just proved, with $a = \\lambda/\\beta$ and $m$ its last integral.",
                 a(s + 2),
                 keep * (a(s + 1) - delivered(s + 2) / lam),
             )

@@ -93,9 +93,9 @@ U = define(
 )
 IDLE = tuple(Example({**SMALL, **LINEAR, x: 10, best: 7, m: count}) for count in (0, 5))
 printed_idle = Refutation(
-    "The printed (2.7), with s for S",
+    "The printed (2.7), with s for S, where u(s) is the cost M of ordering",
     paper("(2.7)"),
-    U(D, s + D, best),
+    best,
     U(D, s, best),
     steps=(unfold(U),),
     examples=IDLE[1:],
@@ -148,10 +148,12 @@ _tail = (1 + t) * exp(-t)
 LEAD = {tail: Lambda(t, _tail), q: Lambda(t, -_tail.diff(t)), q_t: Lambda(t, -_tail.diff(t, 2))}
 
 integrating_factor = Theorem(
-    "The equation for v times the tail of the lead time",
+    "(2.4) times the tail of the lead time, with u(S) where (2.8) and (2.9) print u(s)",
     paper("(2.8)"),
-    ((beta + q(t) / tail(t)) * v(x, t) - v_t(x, t)) * tail(t),
-    beta * v(x, t) * tail(t) - (v(x, t) * tail(t)).diff(t),
+    _equation.subs(mu, q(t) / tail(t)) * tail(t),
+    (f(x) + lam * v(x - 1, t) - beta * v(x, t)) * tail(t)
+    + q(t) * u_S
+    + (v(x, t) * tail(t)).diff(t),
     examples=(ANY[0]._replace(given={**ANY[0].given, **LEAD}),),
 )
 
@@ -177,10 +179,11 @@ remainder = Theorem(
 _ahead = (F(x, w) * tail(t + w) + u_S * q(t + w)) * exp(-alpha * w)
 Y = define("Y", r"(v \bar Q)(#1, #2)", (x, t), Integral(_ahead, (w, 0, oo)))
 waiting_solution = Theorem(
-    "(2.13), from any age of the order, solves (2.4)",
+    "(2.13), from any age of the order, is a solution of (2.4)",
     paper("(2.9)", "(2.13)"),
     beta * Y(x, t) - Y(x, t).diff(t) - lam * Y(x - 1, t),
     f(x) * tail(t) + q(t) * u_S,
+    premises=(Premise("The density $q$ is smooth, so the integral may be differentiated."),),
     steps=(
         unfold(Y),
         collect(),
@@ -230,6 +233,12 @@ discounted = Theorem(
     paper("(2.14)"),
     U(D, s + D, k + Z(alpha) + q_hat(alpha) * L(s, D)),
     L.body,
+    premises=(
+        Premise(
+            "By (2.13), $v(s, 0) = Z + \\hat q\\, u(S)$: $Z$ is its integral of $F \\bar Q$, and "
+            "$\\hat q$ that of $q$. No other solution grows slowly enough, by (2.10) and (2.11)."
+        ),
+    ),
     steps=(unfold(U), reflect(n, 1).left, unfold(L)),
     examples=(Example(EXPONENTIAL), Example({**EXPONENTIAL, s: -3})),
     link=Link(

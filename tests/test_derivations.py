@@ -9,10 +9,31 @@ import derivations
 from derivations import backorders, renewal, renewal_cases
 from derivations.__main__ import main
 from derivations.backorders import EBO, PL, P, S, k
-from derivations.checker import Example, Link, ProofError, Refutation, Source, Theorem, decide
+from derivations.checker import (
+    Example,
+    Link,
+    Premise,
+    ProofError,
+    Refutation,
+    Source,
+    Theorem,
+    abstract,
+    decide,
+    define,
+)
 from derivations.checker.notation import substitute
 from derivations.checker.proof import Goal
-from derivations.checker.rules import geometric, shift_to, start_at, telescope, unfold, use
+from derivations.checker.rules import (
+    antiderivative,
+    geometric,
+    hopital,
+    shift_to,
+    start_at,
+    telescope,
+    unfold,
+    use,
+    write_out,
+)
 
 ALL = {
     f"{topic}.{name}": statement
@@ -117,3 +138,44 @@ def test_the_command_reports_a_failure(monkeypatch, capsys):
     monkeypatch.setattr(backorders, "wrong", wrong, raising=False)
     assert main(["backorders"]) == 1
     assert "FAILED" in capsys.readouterr().out
+
+
+x, real = sp.Symbol("x", positive=True), sp.Symbol("b", real=True)
+SCALED = define("scaled", "h(#1)", (x,), x * k)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "options"),
+    [
+        (
+            sp.Integral((x - PL) ** -2, (x, 0, 1)),
+            1 / (PL - 1) - 1 / PL,
+            {"steps": (antiderivative(1 / (PL - x)),)},
+        ),
+        (sp.Integral(sp.Abs(x), (x, real, 1)), sp.Integral(x, (x, real, 1)), {}),
+        (sp.Sum(SCALED(1), (k, 0, 2)), 3 * SCALED(1), {"steps": (unfold(SCALED), write_out())}),
+        (sp.Sum(k, (k, -3, 0)), sp.Sum(k, (k, -3, 0)), {"slack": sp.Sum(k, (k, -3, 0))}),
+        (PL - 1, PL - 1, {"slack": sp.S.NegativeOne}),
+        (sp.Limit(sp.Abs(real) / real, real, 0), 0, {"steps": (hopital(),)}),
+    ],
+    ids=[
+        "pole",
+        "sign of a variable",
+        "captured index",
+        "range of a slack",
+        "negative slack",
+        "corner",
+    ],
+)
+def test_a_false_or_unfounded_claim_is_not_decided(left, right, options):
+    with pytest.raises(ProofError):
+        Theorem("x", Source(""), left, right, examples=(), **options).check_symbolically()
+
+
+def test_a_counterexample_must_meet_the_premises():
+    f = abstract("f", "f(#1)")
+    example, steps = Example({x: 3, f: sp.Lambda(x, x**2)}), (use(Premise("", f(x), 2 * x)),)
+    assert (
+        "premise"
+        in Refutation("x", Source(""), f(x), x, steps=steps, examples=(example,)).outcome.detail
+    )

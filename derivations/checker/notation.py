@@ -36,6 +36,12 @@ def unfolded(call: sp.Expr) -> sp.Expr:
     return substitute(call.body, dict(zip(call.variables, call.args, strict=True)))
 
 
+def hidden(expr: sp.Basic) -> set[sp.Symbol]:
+    """The symbols that defined functions in an expression depend on without showing."""
+    calls = (call for call in expr.atoms(sp.Function) if hasattr(call, "body"))
+    return set().union(*((c.body.free_symbols | hidden(c.body)) - set(c.variables) for c in calls))
+
+
 def substitute(expr: sp.Expr, values: dict[Any, Any]) -> sp.Expr:
     """Replace free symbols, renaming any bound variable that would capture one of the values."""
     expr = sp.sympify(expr)

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from .notation import hidden
+
 
 class ProofError(Exception):
     """A check failed, or SymPy could not decide it."""
@@ -35,7 +37,7 @@ class Step:
         if result == goals:
             raise ProofError(f"nothing to do for the step “{self.reason}”")
         for goal in result:
-            _check_ranges(sp.Tuple(*goal))
+            check_ranges(sp.Tuple(*goal))
         return result
 
     def because(self, reason: str) -> Step:
@@ -80,11 +82,15 @@ def require_in_domain(symbol: sp.Symbol, value: sp.Expr) -> None:
             require(any(getattr(v, f"is_{fact}") for v in forms), f"{symbol} = {value} is {fact}")
 
 
-def _check_ranges(expr: sp.Basic) -> None:
+def check_ranges(expr: sp.Basic) -> None:
     """SymPy simplifies by what is assumed of an index, so the range has to bear that out."""
-    for total in expr.atoms(sp.Sum):
-        for index, low, _ in total.limits:
-            require_in_domain(index, low)
+    for total in expr.atoms(sp.Sum, sp.Integral):
+        for index, low, high in total.limits:
+            require(index not in hidden(total.function), f"no definition hides the index {index}")
+            if isinstance(total, sp.Sum):
+                require_in_domain(index, low)
+            elif index.is_nonnegative:
+                require(low.is_nonnegative and not high.is_negative, f"{index} stays above zero")
 
 
 def decide(expr: sp.Expr) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -12,9 +12,18 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from . import render
-from .notation import replace, substitute, unfolded
+from .notation import hidden, replace, substitute, unfolded
 from .numeric import Evaluator, context
-from .proof import Goal, ProofError, Step, decide, nonnegative, require, require_in_domain
+from .proof import (
+    Goal,
+    ProofError,
+    Step,
+    check_ranges,
+    decide,
+    nonnegative,
+    require,
+    require_in_domain,
+)
 
 
 class Source:
@@ -67,10 +76,7 @@ class Premise:
 
     def fixed_symbols(self) -> set[sp.Symbol]:
         """Symbols that a named function depends on without showing, and so cannot be replaced."""
-        hidden: set[sp.Symbol] = set()
-        for call in _defined_calls(sp.Tuple(self.left, self.right)):
-            hidden |= call.body.free_symbols - set(call.variables)
-        return hidden
+        return hidden(sp.Tuple(self.left, self.right))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,6 +115,7 @@ class Statement:
     def trace(self) -> list[list[Goal]]:
         """The goals at the start, and after each step."""
         trace = [[Goal(self.left, self.right)]]
+        check_ranges(sp.Tuple(self.left, self.right))
         for step in self.steps:
             trace.append(step.apply(trace[-1]))
         return trace
@@ -230,6 +237,12 @@ class Refutation(Statement):
         self.check_lemmas()
         ((left, right),) = self.trace[-1]
         for example, values in zip(self.examples, self._values, strict=True):
+            evaluate = Evaluator(example.given, example.working)
+            for premise in self._needs(Premise):
+                holds = premise.right is None or _close(
+                    evaluate(premise.left), evaluate(sp.sympify(premise.right)), 1e-9
+                )
+                require(holds, f"the counterexample meets the premise “{premise.text}”")
             require(not _close(*values, 1e-6), f"the sides differ in numbers at {_show(example)}")
             gap = _exactly(left - right, example.given)
             require(not gap.has(sp.Sum, sp.Integral) and gap.is_nonzero, f"{gap} is not zero")
@@ -252,13 +265,6 @@ class NumericalCheck(Statement):
         self.check_numerically()
         self.check_link()
         return "checked numerically only"
-
-
-def _defined_calls(expr: sp.Basic) -> Iterator[sp.Expr]:
-    for call in expr.atoms(sp.Function):
-        if hasattr(call, "body"):
-            yield call
-            yield from _defined_calls(call.body)
 
 
 def _exactly(expr: sp.Expr, given: Mapping[Any, Any]) -> sp.Expr:

@@ -84,7 +84,8 @@ def _gamma_kernel() -> sp.Expr:
 def trend_by_transform() -> Rewrite:
     """Turn the trend of f into the principal part of its transform, for `invert_poles`."""
     tauberian = Premise(
-        "As $t$ grows, these moments approach the polynomial whose transform is the principal "
+        "A life has a density. As $t$ grows, these moments then approach the polynomial whose "
+        "transform is the principal "
         "part of theirs at $s = 0$, with an error $o(1/t)$."
     )
     rewrite = lambda expr: replace(expr, Trend, lambda x: _Poles(Laplace(x.args[0])))  # noqa: E731

@@ -1,10 +1,11 @@
 """The cheapest stock levels for a tree.
 
 Once a site's level is set, the branches below it are separate problems. A wait at that site cannot
-lower their shortage costs or raise their fill rates, and takes no more parts off their shelves than
-it has backorders. So any higher level costs at least the site's present holding cost, plus the best
-that the branches could do with no wait, less the dearest holding cost times its present backorders.
-The search goes up from zero until that bound passes the best cost found.
+raise any shelf below, nor lower any backorders. Parts are conserved, so those shelves together lose
+at most the site's backorders. Any higher level therefore costs at least the site's present holding
+cost, plus the best that the branches could do with no wait, less the dearest holding cost times its
+present backorders. The search goes up from zero until that bound passes the best cost found. Costs
+that differ by less than their own error, 1e-9 at worst, count as a tie.
 """
 
 from __future__ import annotations

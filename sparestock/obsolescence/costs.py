@@ -34,6 +34,8 @@ class Costs:
             if name != "disposal_fixed" or self.disposal_fixed is not None:
                 value = inputs.positive(name, getattr(self, name), zero=name != "holding")
                 object.__setattr__(self, name, float(value))
+        if self.shortage > 1e10 * self.holding:
+            raise inputs.refuse("shortage", self.shortage, "at most 1e10 times holding")
         credit = inputs.exact("disposal_credit", self.disposal_credit)
         if not credit >= -inputs.SCALE or float(credit) > self.order_unit:
             raise inputs.refuse(
@@ -47,9 +49,12 @@ class Costs:
 class Stock:
     """The net stock levels that are tabulated, in columns. Rows are beliefs.
 
-    At and below the lowest level an order is always placed, so cost goes on as a straight line.
-    The highest is at least the level that is best for the next two periods alone. From there on, an
-    order never pays, and a higher target beats it by at most ρ times the fixed cost of an order.
+    At and below the lowest level an order is placed, so cost goes on as a straight line. With
+    returns that is imposed, and `enough` checks that it is also best.
+
+    The highest is at least the level that is best for the next two periods alone. A higher target
+    can be imitated a period later for one more fixed cost, since a credit is no more than a price.
+    So from there on an order never pays, and a higher target gains at most ρ times that fixed cost.
     """
 
     def __init__(self, costs: Costs, discount: float, demand: Array, low: int, high: int) -> None:
@@ -63,7 +68,7 @@ class Stock:
         waiting = discount * costs.shortage - (1 - discount) * costs.order_unit
         if costs.returns and waiting <= 0:
             raise ValueError("with returns, it never pays to order: the shortage cost is too low")
-        level = min(waiting / (discount * (costs.holding + costs.shortage)), 1 - 1e-12)
+        level = waiting / (discount * (costs.holding + costs.shortage))
         twice = np.convolve(*[np.diff(demand.cumsum(1).min(0), prepend=0)] * 2).cumsum()
         mean = (demand @ np.arange(demand.shape[1])).max()
         lot = math.sqrt(2 * costs.order_fixed * mean / costs.holding)

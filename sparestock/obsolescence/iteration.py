@@ -186,7 +186,8 @@ class Iteration:
     def _bound(self, gaps: Array) -> None:
         """Half the widest gap between the bounds, over every stock and belief."""
         rho, states = self.stock.discount, len(self.transition)
-        # What was cut from the demand's tail, and rounding.
+        # The tail that was cut can move a period by about CUT times this span. Eight times that is
+        # a margin, not a theorem, and is some thousand times the rounding.
         span = np.ptp(self.upper) + 2 * self.stock.slope * self.stock.demand.shape[1]
         self.spare = 8 * CUT * span / ((1 - rho) or 1)
         self.error = (self.most - self.least) / 2 + self.spare
@@ -230,7 +231,10 @@ class Iteration:
         return dict(zip(("plain", "relative"), np.transpose(errors), strict=True))
 
     def future(self, stock: Stock, lower: Array, upper: Array, beliefs: Array) -> Array:
-        """Bounds on the discounted cost to come at any beliefs: one exact step, then the mesh."""
+        """Bounds on the discounted cost to come at any beliefs: one exact step, then the mesh.
+
+        With no discounting, both are the same estimate of the cost relative to the average.
+        """
         step, rho = Step(self, beliefs), stock.discount
         low, high = (
             step.below(stock, lower),

@@ -82,10 +82,11 @@ class Cycle:
 def cheapest(cycle: Cycle) -> tuple[int, int]:
     """The optimal (s, S), by Dinkelbach's method.
 
-    A policy beats the rate c exactly when its cost less c times its length is negative. That
-    difference is a term in s plus a term in S, and each has at most one local minimum, because its
-    increments are concave in s, and linear in S on each side of zero. So the best policy with D > 1
-    sits at those two minima. If it does not beat c, none does. The cost at D = 1 is convex in s.
+    A policy beats the rate c exactly when its cost less c times its length is negative. Times
+    a^(−S), that difference is a term in s plus a term in S. Each has at most one local minimum,
+    because its increments are concave in s, and linear in S on each side of zero. The search starts
+    from the best policy with D = 1, whose cost is convex in s. So a negative least difference has
+    D > 1, and lies at those two minima. If the policy there does not beat c, none does.
     """
     k, h, g, dwell = cycle.k, cycle.h, cycle.g, cycle.dwell
     loss, out = cycle.discount * dwell, cycle.whole.empty

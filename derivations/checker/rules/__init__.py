@@ -2,8 +2,8 @@
 
 from .basic import (
     CONVERGENCE,
-    algebra,
     collect,
+    expand,
     fold,
     induction,
     linearity,
@@ -29,13 +29,13 @@ from .sums import (
 
 __all__ = [
     "CONVERGENCE",
-    "algebra",
     "antiderivative",
     "binomial",
     "by_parts",
     "collect",
     "complement",
     "end_at",
+    "expand",
     "exponential_series",
     "fold",
     "geometric",

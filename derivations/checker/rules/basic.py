@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..notation import replace, substitute, unfolded
+from ..notation import hidden, replace, substitute, unfolded
 from ..proof import Goal, Rewrite, Step, decide, require, require_in_domain
 from ..render import latex
 from ..statement import Premise, Theorem
@@ -65,9 +65,8 @@ def together(steps: list[Rewrite], reason: str) -> Step:
     return Step(reason, rule, tuple(need for step in steps for need in step.needs))
 
 
-def algebra(simplify: Any = sp.factor, reason: str = "Simplify") -> Rewrite:
-    """Apply one of SymPy's own simplifications."""
-    return Rewrite.of(reason, simplify)
+def expand() -> Rewrite:
+    return Rewrite.of("Expand", sp.expand)
 
 
 def parts(total: sp.Sum | sp.Integral) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
@@ -140,12 +139,13 @@ def reflect(name: sp.Symbol, start: int = 0) -> Rewrite:
     return Rewrite.of("Run from the other end", lambda e: replace(e, (sp.Sum, sp.Integral), rule))
 
 
-def induction(n: sp.Symbol, factor: Any = 1) -> Step:
-    """Prove the first case, and that the gap at n + 1 is ``factor`` times the gap at n."""
+def induction(n: sp.Symbol) -> Step:
+    """Prove the first case, and that both sides grow alike from n to n + 1."""
     require(n.is_integer and n.is_nonnegative, f"{n} counts upward")
 
     def rule(goal: Goal) -> list[Goal]:
+        require(n not in hidden(sp.Tuple(*goal)), f"no definition hides {n}")
         first = Goal(*(substitute(side, {n: 1 if n.is_positive else 0}) for side in goal))
-        return [first, Goal(*(substitute(side, {n: n + 1}) - factor * side for side in goal))]
+        return [first, Goal(*(substitute(side, {n: n + 1}) - side for side in goal))]
 
     return Step(f"By induction on ${latex(n)}$: the first case, and the step", rule)

@@ -13,12 +13,22 @@ from ..statement import Premise, Theorem
 from .basic import CONVERGENCE, on_each, parts
 
 
+def _require_smooth(expr: sp.Basic, x: sp.Symbol) -> None:
+    """No corner and no pole where x is as assumed. Abstract functions are smooth by premise."""
+    corners = expr.atoms(sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.sign, sp.floor, sp.ceiling)
+    require(not any(part.has(x) for part in corners), f"{expr} has no corner")
+    for power in expr.atoms(sp.Pow):
+        if power.base.has(x) and not power.exp.is_nonnegative:
+            require(power.base.is_nonzero, f"{power} has no pole")
+
+
 def antiderivative(primitive: sp.Expr, *needs: Any, vanishes: Premise | None = None) -> Rewrite:
     """Evaluate each integral whose integrand is the derivative of a continuous primitive."""
 
     def rule(term: sp.Expr, u: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         if not decide(term - primitive.diff(u)):
             return None
+        _require_smooth(primitive, u)
         if high == sp.oo:
             end = 0 if vanishes and vanishes.left == primitive else sp.limit(primitive, u, high)
         else:
@@ -37,6 +47,7 @@ def by_parts(first: sp.Expr, second: sp.Expr, *needs: Premise) -> Rewrite:
     def rule(term: sp.Expr, u: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         if high == sp.oo or not decide(term - first * second.diff(u)):
             return None
+        _require_smooth(first * second, u)
         ends = substitute(first * second, {u: high}) - substitute(first * second, {u: low})
         return ends - sp.Integral(first.diff(u) * second, (u, low, high))
 
@@ -84,6 +95,7 @@ def hopital(*known: Premise) -> Rewrite:
             return substitute(expr, {x: point}).xreplace({p.left: p.right for p in known})
 
         top, bottom = sp.fraction(quotient)
+        _require_smooth(sp.Tuple(top, bottom), x)
         require(decide(at(top)) and decide(at(bottom)), "the quotient is 0/0")
         require(at(bottom.diff(x)).is_nonzero, "the denominator has a slope")
         return at(top.diff(x)) / at(bottom.diff(x))
