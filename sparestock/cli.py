@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import os
+import re
 import shutil
 import sys
 import time
@@ -74,7 +75,7 @@ def _plan(options: argparse.Namespace) -> int:
 
     plan = from_file(
         source,
-        fill_rate=f"{target[:-1].strip()}e-2" if target and target.endswith("%") else target,
+        fill_rate=target and re.sub(r"^([\d.]+) *%$", r"\1e-2", target),
         budget=options.budget,
         cautious=options.cautious,
         skip_unreadable=options.skip_unreadable,

@@ -98,7 +98,8 @@ def reals(name: str, value: Number, least: float = 0, most: float = 1e100) -> Ar
         array = np.asarray(value)
     except ValueError:
         raise refuse(name, value, "a number or a rectangular array of numbers") from None
-    if array.dtype.kind in "iuf" and array.dtype.itemsize <= 8:
+    flags = isinstance(value, list | tuple) and bool in set(map(type, value))
+    if array.dtype.kind in "iuf" and array.dtype.itemsize <= 8 and not flags:
         checked = array.astype(float, copy=False)
     else:
         array = np.asarray(value, dtype=object)

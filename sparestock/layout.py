@@ -27,4 +27,4 @@ class Layout:
     demand_unit: str | None = _flag("UNIT", "the same, for a period, rate or interval")
     decimal: str | None = _flag("MARK", "the decimal mark: point or comma")
     encoding: str | None = _flag("NAME", "the code page of a text file, such as cp1250")
-    sheet: str | None = _flag("NAME", "the sheet of a workbook")
+    sheet: str | None = _flag("NAME", "the sheet of a workbook, by name or number")

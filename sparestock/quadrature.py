@@ -20,7 +20,7 @@ _MAX_PANELS = 400
 
 
 @lru_cache(maxsize=16)
-def _rule(ar: Arithmetic, singular: bool) -> tuple[Array, Array, Array, Array]:
+def _rule(ar: Arithmetic, singular: bool, exact: bool) -> tuple[Array, Array, Array, Array]:
     """On [0, 1]: the nodes' distances from each end, and a fine and a coarse set of weights."""
     density = 16 if ar.is_float else ar.bits // 5
     reach = [math.asinh(0.25 * ar.bits * stretch) for stretch in (15 if singular else 1, 1)]
@@ -32,8 +32,9 @@ def _rule(ar: Arithmetic, singular: bool) -> tuple[Array, Array, Array, Array]:
     odds = ar.call("exp", ar.call("sinh", v) * pi)
     before, after = odds / (1 + odds), 1 / (1 + odds)
     weights = before * after * ar.call("cosh", v) * pi / density
-    if not ar.is_float:
-        before, after = (np.array([inputs.exact("x", x) for x in side]) for side in (before, after))
+    if exact:
+        near = np.array([inputs.exact("x", x) for x in np.where(index < 0, before, after)])
+        before, after = np.where(index < 0, near, 1 - near), np.where(index < 0, 1 - near, near)
     return before, after, weights, weights * 2 * (index % 2 == 0)
 
 
@@ -44,15 +45,18 @@ def integrate(
     *,
     offset: Ball,
     singular: bool = False,
+    jumps: bool = False,
     goal: Any = 2e-11,
 ) -> Ball:
     """``offset`` plus the integrals from the first edge to the last, in float64 to about ``goal``.
 
     The integrand gets the distances of its points from those two ends, and returns a column for
     each point. It may have any power law at an edge, and be infinite at the first if ``singular``.
+    If it ``jumps`` at the edges, the points are fractions, so that none is rounded across one.
     """
-    before, after, fine, coarse = _rule(ar, singular)
-    exactly = float if ar.is_float else Fraction
+    exact = jumps or not ar.is_float
+    before, after, fine, coarse = _rule(ar, singular, exact)
+    exactly = Fraction if exact else float
     # Halving the step squares the error, but in float64 the integrand may have unknown corners.
     goal = goal if ar.is_float else ar.mp.ldexp(1, -2 * ar.bits // 3)
     total, panels = offset, list(pairwise(edges))

@@ -212,3 +212,11 @@ def test_a_lone_site_is_the_base_stock_model():
 def test_a_refusal_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_fixed_lives_in_whole_numbers_have_exact_zeros():
+    # Each order finds the other retailer's last one out, and waits a uniform time for it.
+    root = depot((Deterministic(1), 0), (Deterministic(1), 0), lead_time=1)
+    found = echelon.evaluate(root, levels(root, 1, 1, 0))
+    assert_close(found["r0"][:4], [0, 1, 0, 0.5], 1e-9)
+    assert_close(found["r1"].mean_waiting_time, 0.5, 1e-9)

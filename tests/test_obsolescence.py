@@ -16,6 +16,7 @@ from sparestock.obsolescence import (
     Joint,
     Lomax,
     PowerHazard,
+    iteration,
     solve,
 )
 from tests.compare import EXACT, assert_close
@@ -240,3 +241,32 @@ def test_a_refusal_names_its_cause(call, cause):
 def test_a_tolerance_out_of_reach_raises():
     with pytest.raises(PrecisionError, match="out of reach"):
         solve(EXAMPLE, PLAIN, 0.99, tolerance=1e-14)
+
+
+def test_a_periodic_cycle_converges_to_its_closed_form():
+    # Order two every other period, at 2; the period between holds one part, at 0.5.
+    best = solve(MarkovDemand([[1]], [[0, 1]]), PLAIN, 0.9)
+    assert 0 < best.error_bound < 1e-4
+    assert abs(best.cost(1, [1]) - (2 + 0.9 * 0.5) / (1 - 0.9**2)) <= best.error_bound
+
+
+@pytest.mark.parametrize(
+    ("chain", "demand", "discount"),
+    [
+        ([[0, 1], [1, 0]], [2, 0], 0.999),
+        ([[1]], [[0, 0.0001, 0.9999]], 0.9999),
+        ([[0.9999, 0.0001], [0.0001, 0.9999]], [2, 0.4], 0.9995),
+    ],
+)
+def test_a_slow_chain_still_gets_a_tight_bound(chain, demand, discount):
+    best = solve(MarkovDemand(chain, demand), replace(PLAIN, order_fixed=10), discount)
+    low, high = best.bounds(0, np.eye(len(chain))[0])
+    assert 0 <= high - low <= 2 * best.error_bound < 1e-5 * low
+
+
+def test_the_bounds_hold_when_the_iteration_is_cut_short(monkeypatch):
+    model = MarkovDemand([[0.999, 0.001], [0.001, 0.999]], [2, 0.4])
+    true = solve(model, PLAIN, 0.99).cost(0, 0.5)
+    monkeypatch.setattr(iteration, "_MAX_STEPS", 1)
+    low, high = solve(model, PLAIN, 0.99, tolerance=1e4).bounds(0, 0.5)
+    assert low < true < high

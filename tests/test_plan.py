@@ -313,3 +313,8 @@ def test_a_total_and_a_missing_rate_are_not_planned(planned):
 def test_one_stray_byte_does_not_garble_a_utf8_file(planned):
     content = CLEAN.replace("Price", "Price (£)").encode().replace(b"007", b"caf\xe9")
     assert [(r.part, r.investment) for r in planned(content).rows][1] == planned(CLEAN).rows[1][::4]
+
+
+def test_a_fixed_interval_does_not_depend_on_the_scale_of_its_numbers(planned):
+    rows = planned("Part,LT,MTBF,CV\nA,0.3,0.1,0\nB,3,1,0\nC,0.7,0.1,0").rows
+    assert [row.stock for row in rows] == [4, 4, 8]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-_WIDTH = 80  # a side much longer than this, in printed characters, gets its own line
+_WIDTH = 76  # a side much longer than this, in printed characters, gets its own line
 
 
 class Markdown(NamedTuple):

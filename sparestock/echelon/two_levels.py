@@ -35,6 +35,7 @@ class Warehouse(FixedWait):
         # A search asks for the same points at each level of the warehouse.
         self.sums = lru_cache(256)(lambda life, t, n: life.sums(ar, np.array(t), np.array(n)))
         lives = {getattr(source, "lifetime", None) for source in self._sources.sources}
+        self.fixed = any(isinstance(life, Deterministic) for life in lives)
         #: The waits at which a source with a fixed life makes a probability jump.
         self.jumps = {
             site.lead_time - n * life.value
@@ -75,7 +76,7 @@ class Retailer:
         def integrand(wait: Array, left: Array) -> Ball:
             longer, shorter = warehouse.wait(source, self.stock_above, left)
             span = warehouse.sums(
-                life, tuple(wait + (float(lead) if ar.is_float else lead)), levels
+                life, tuple(wait + (lead if wait.dtype == object else float(lead))), levels
             )
             parts = [
                 (span.pdf, longer),
@@ -95,7 +96,9 @@ class Retailer:
                     edges.add(wait)
                     tails = warehouse.wait(source, self.stock_above, np.array([longest - wait]))
                     least[0, column], least[1, column] = tails[0][0], tails[1][0]
-        total = integrate(ar, integrand, sorted(edges), offset=least, singular=not lead)
+        total = integrate(
+            ar, integrand, sorted(edges), offset=least, singular=not lead, jumps=warehouse.fixed
+        )
         total[2:] = total[2:] * source.rate(ar)
         return total
 

@@ -56,7 +56,7 @@ def failures(
 
     if not isinstance(family, str) or family.lower() not in FAMILIES:
         raise inputs.refuse("family", family, f"one of {', '.join(FAMILIES)}")
-    if not 0 < (level := float(inputs.exact("confidence", confidence))) < 1:
+    if not 0 < (level := float(inputs.probability("confidence", confidence))) < 1:
         raise inputs.refuse("confidence", confidence, "between 0 and 1, such as 0.95")
     family, failed, running = family.lower(), _ages("times", times), _ages("censored", censored)
     if (failed == 0).any():

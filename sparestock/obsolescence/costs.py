@@ -37,10 +37,10 @@ class Costs:
         if self.shortage > 1e10 * self.holding:
             raise inputs.refuse("shortage", self.shortage, "at most 1e10 times holding")
         credit = inputs.exact("disposal_credit", self.disposal_credit)
-        if not credit >= -inputs.SCALE or float(credit) > self.order_unit:
-            raise inputs.refuse(
-                "disposal_credit", credit, "at most the order_unit that a part costs"
-            )
+        if abs(credit) > inputs.SCALE or float(credit) > self.order_unit:
+            raise inputs.refuse("disposal_credit", credit, "from -1e100 up to the order_unit")
+        if not isinstance(self.returns, bool | np.bool_):
+            raise inputs.refuse("returns", self.returns, "True or False")
         object.__setattr__(self, "disposal_credit", float(credit))
         if self.disposal_fixed is None and (credit or self.returns):
             raise ValueError("disposal_credit and returns need a disposal_fixed, which may be 0")
@@ -73,6 +73,12 @@ class Stock:
         mean = (demand @ np.arange(demand.shape[1])).max()
         lot = math.sqrt(2 * costs.order_fixed * mean / costs.holding)
         high = int(np.sum(twice < level)) + int(min(lot, 2 * demand.shape[1])) + 2
+        # The range must reach to where cost has risen by ρ times the fixed cost.
+        steepest = costs.order_unit * (1 - discount) + costs.holding
+        if costs.order_fixed * discount * (1 - discount) > 50_000 * steepest:
+            raise ValueError(
+                "order_fixed is so large that it takes over 50,000 stock levels to solve"
+            )
         return cls(costs, discount, demand, -2 if costs.returns else -1, high)
 
     def wider(self, low: int, high: int) -> Stock:

@@ -19,10 +19,11 @@ from ..precision import PrecisionError
 from .costs import Stock
 from .laws import CUT
 from .mesh import Mesh
+from .relative import iterate
 
 #: Multiplications in one step: where the default accuracy gives way, and where a tolerance does.
 EASY, HARD = 6e7, 6e8
-_MAX_STEPS, _MAX_WORK = 200_000, 4e10
+_MAX_STEPS, _MAX_WORK = 30_000, 4e10
 
 
 class Step:
@@ -82,7 +83,11 @@ class Iteration:
         self._afford(1, HARD, "this demand, over the stock levels that these costs call for,")
         while states > 1 and len(self.mesh.points) < 32 and self._size(1) < 1e5:
             self.mesh.halve(self._grow)
-        precision = 1.5e-4 * stock.period(stock.levels).min(1).max() / ((1 - rho) or 1)
+        precision = (
+            1.5e-4
+            * (stock.period(stock.levels).min(1).max() or stock.costs.holding)
+            / ((1 - rho) or 1)
+        )
         while True:
             self._converge(precision)
             if (wider := self.stock.enough(self._ahead)) is not self.stock:
@@ -90,11 +95,15 @@ class Iteration:
                 continue
             gaps = self._gaps(self.mesh.leaves).max(1, initial=0)
             self._bound(gaps)
-            goal = tolerance or 1e-6 * self.scale
+            goal = tolerance or max(1e-6 * self.scale, 2 * self.spare)
             roomy = self._size(1.3) < (HARD if tolerance else EASY) and gaps.max() > goal / 1e6
             if self.error <= goal or (not roomy and self._slack < self.error / 4):
                 break
-            if self.steps > _MAX_STEPS or self._work > _MAX_WORK or self.spare > goal:
+            if (
+                self.steps > _MAX_STEPS
+                or self._work > _MAX_WORK
+                or (tolerance and self.spare > goal)
+            ):
                 break
             if roomy and self._slack < self.error:
                 # Aim past the goal while a step is cheap, and approach it with care once it is not.
@@ -104,10 +113,16 @@ class Iteration:
                 precision = max(goal / 5, self.error * max(cut, 0.02) / 3)
             else:
                 precision = max(min(precision, self._slack) / 10, goal / 1e3)
-        if tolerance and self.error > tolerance:
+        if tolerance and not self.error <= tolerance:
+            floor = self.spare if self.spare > tolerance else self.error
             raise PrecisionError(
                 f"a tolerance of {tolerance:g} is out of reach for this model: the error bound "
-                f"stops at {self.error:.2g}"
+                f"does not fall below {floor:.2g}"
+            )
+        if not tolerance and not self.error <= 0.05 * self.scale:
+            raise PrecisionError(
+                f"the error bound stops at {self.error:.2g}, on costs of {self.scale:.2g}: use a "
+                "lower discount or fewer states, or accept that by giving it as the tolerance"
             )
 
     def _size(self, growth: float) -> float:
@@ -134,20 +149,10 @@ class Iteration:
         """The paper's iteration, with the least and greatest change in its last step."""
         rho, work = self.stock.discount, self._size(share)
         horizon = rho / (1 - rho) if rho < 1 else 1
-        noise = 1e-14 * np.ptp(values)
-        for done in range(5000):
-            values = values - values.flat[0]
-            change = operator(values) - values
-            least, most = change.min(), change.max()
-            self.steps, self._work = self.steps + 1, self._work + work
-            small = (most - least) * horizon <= precision or most - least <= noise
-            if (small and done >= 4) or self._work > _MAX_WORK:
-                break
-            # With no discounting, a part step keeps a periodic cycle from echoing for ever.
-            values = values + (change if rho < 1 else 0.7 * change)
-        if rho == 1:
-            return values, least, most
-        return values + change, least * horizon, most * horizon
+        budget = min((_MAX_WORK - self._work) / work, _MAX_STEPS - self.steps, 3000)
+        values, change, steps = iterate(operator, values, precision / horizon, max(int(budget), 50))
+        self.steps, self._work = self.steps + steps, self._work + steps * work
+        return values + change * (rho < 1), change.min() * horizon, change.max() * horizon
 
     def _converge(self, precision: float) -> None:
         stock, self.beliefs = self.stock, self.mesh.points @ self.transition

@@ -140,7 +140,7 @@ def tabulate(laws: list[Law], item: int | None) -> tuple[list[Any], Any, Any]:
     widths = {len(x) if isinstance(x, tuple) else 0 for x in outcomes}
     if len(widths) > 1:
         raise ValueError("every state must show the same things: tuples of one length, or demands")
-    index = inputs.whole("item", item or 0, 0, max(*widths, 1) - 1)
+    index = inputs.whole("item", 0 if item is None else item, 0, max(*widths, 1) - 1)
     own = (x[index] if isinstance(x, tuple) else x for x in outcomes)
     demand = np.array([inputs.whole("the item's demand", x, 0, MAX_OUTCOMES) for x in own])
     return outcomes, np.array([[table.get(x, 0) for x in outcomes] for table in tables]), demand

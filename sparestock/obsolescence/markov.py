@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -60,9 +60,14 @@ class MarkovDemand:
         likelihoods = cache(lambda outcome: [law.probability(ar, outcome) for law in self.laws])
         path = [ar.array(np.array(self.belief(belief))).tolist()]
         for period, outcome in enumerate(inputs.sequence("history", history)):
-            outcome = tuple(outcome) if isinstance(outcome, list | np.ndarray) else outcome
-            if not isinstance(outcome, Hashable):
-                raise inputs.refuse("an observation", outcome, "a demand, or a tuple")
+            outcome = outcome.tolist() if isinstance(outcome, np.ndarray) else outcome
+            outcome = tuple(outcome) if isinstance(outcome, list) else outcome
+            try:
+                hash(outcome)
+            except TypeError:
+                raise inputs.refuse(
+                    "an observation", outcome, "a demand, or a flat tuple"
+                ) from None
             joint = [p * q for p, q in zip(path[-1], likelihoods(outcome), strict=True)]
             if not (total := ar.mp.fsum(joint)):
                 raise ValueError(

@@ -18,6 +18,7 @@ from .sudden_death import Backward, SuddenDeath
 from .surplus import Surplus
 
 MAX_STATES = 6
+MAX_AGED = 20_000
 
 
 class Levels(NamedTuple):
@@ -97,7 +98,10 @@ class Solution(ABC):
         return self.cost(stock, belief, age) + self.loss(stock, belief, level, age)
 
     def levels(self, belief: Any, age: Number = 0) -> Levels:
-        """The (s, S) levels at a belief, and those for disposal, or None if it never pays."""
+        """The (s, S) levels at a belief, and those for disposal.
+
+        Those are None if it pays at no stock up to 500, nor up to eight times any order's level.
+        """
         reach = 0
         while True:
             table, _, future, _ = self._outlook(belief, inputs.whole("age", age), reach)
@@ -108,7 +112,7 @@ class Solution(ABC):
                 + (1 - self.discount) * self.costs.disposal_credit
                 > 0
             )
-            if sell.size or not pays:
+            if sell.size or not pays or reach > 8 * self._stock.high + 500:
                 selling = (int(y[sell[0]]), int(level[sell[0]])) if sell.size else (None, None)
                 return Levels(int(y[order]), int(level[order]), *selling)
             reach = 2 * max(reach, table.high)
@@ -187,6 +191,7 @@ class AgedSolution(Solution):
 
     def _bounds_at(self, alive: float, age: int, level: int) -> tuple[Stock, Array]:
         solved, table = self._solved, self._solved.stock
+        inputs.whole("a stock or level under sudden death", level, 0, max(MAX_AGED, table.high))
         while True:
             table = (
                 table.wider(table.low, max(level, 2 * table.high)) if level > table.high else table
@@ -226,7 +231,7 @@ def solve(
         raise inputs.refuse("model", model, "a MarkovDemand or a SuddenDeath")
     if not isinstance(costs, Costs):
         raise inputs.refuse("costs", costs, "an obsolescence.Costs")
-    rho = float(inputs.exact("discount", discount))
+    rho = float(inputs.probability("discount", discount))
     if not (1e-6 <= rho <= 0.99999 or (rho == 1 and isinstance(model, MarkovDemand))):
         raise inputs.refuse("discount", discount, "from 1e-6 to 0.99999, or 1 for a MarkovDemand")
     goal = None if tolerance is None else float(inputs.positive("tolerance", tolerance))

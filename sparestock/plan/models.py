@@ -55,6 +55,7 @@ def choose(part: Part, cautious: bool) -> Model:
         notes.append(f"planned on its {demand[0]}, not its history")
     lead = part.lead[demand[0]]
     pipeline = lead * values["rate"] if demand[0] == "rate" else lead / values["interval"]
+    pipeline = float(f"{pipeline:.13g}")  # so that 0.3 / 0.1 is 3, which a fixed life can tell
     given = values[spread[0]] if spread else 1
     life: Lifetime
     if given == 1:

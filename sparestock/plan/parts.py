@@ -37,7 +37,10 @@ def read(path: Path, layout: Layout, skip_unreadable: bool) -> tuple[list[Part],
     complaint, names = None, []
     for sheet in sheets(path, layout.encoding):
         names.append(sheet.name)
-        if layout.sheet is None or layout.sheet.casefold() == sheet.name.casefold():
+        if layout.sheet is None or layout.sheet.casefold() in (
+            sheet.name.casefold(),
+            str(len(names)),
+        ):
             try:
                 place, columns = find(sheet, layout)
             except NoHeader as error:
@@ -128,7 +131,7 @@ def _parts(sheet: Sheet, place: int, columns: Columns, layout: Layout, skip: boo
 def _check(part: Part, columns: Columns, lead_unit: str | None) -> None:
     values = part.values
     for role, value in values.items():
-        if value < 0 or (value == 0 and role in ("interval", "shape")):
+        if not (1e-30 <= value <= 1e30 or (value == 0 and role not in ("interval", "shape"))):
             part.refusal = part.refusal or f"{MEANINGS[role]} is {value:g}"
     if "lead_time" not in values:
         part.refusal = part.refusal or "the lead time is blank"

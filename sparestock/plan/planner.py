@@ -31,7 +31,7 @@ def from_file(
     cautious: bool = False,
     skip_unreadable: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
-    **layout: str | None,
+    **layout: str | int | None,
 ) -> Plan:
     """Plan a parts list, for a fill rate at every part or for the fewest backorders on a budget.
 
@@ -40,12 +40,15 @@ def from_file(
     """
     if (fill_rate is None) == (budget is None):
         raise ValueError("give one target: either fill_rate or budget")
-    if budget is None and not 0 < (target := inputs.exact("fill_rate", fill_rate)) <= 1 - 1e-12:
-        raise inputs.refuse("fill_rate", target, "between 0 and 1, such as 0.95")
+    if budget is None and not 1e-6 <= (target := inputs.exact("fill_rate", fill_rate)) <= 1 - 1e-12:
+        raise inputs.refuse("fill_rate", target, "from 1e-6 to 1 - 1e-12, such as 0.95")
     amount = None if budget is None else float(inputs.positive("budget", budget, zero=True))
     if not isinstance(file, str | PathLike):
         raise inputs.refuse("file", file, "a path")
-    parts, remarks, priced = read(Path(file), Layout(**layout), skip_unreadable)
+    if not callable(progress):
+        raise inputs.refuse("progress", progress, "a function of the parts done and their total")
+    given = Layout(**{name: None if x is None else str(x) for name, x in layout.items()})
+    parts, remarks, priced = read(Path(file), given, skip_unreadable)
     if amount is not None and not priced:
         raise ValueError("a budget needs prices, and no column looks like one: give --price")
     work = _Work(parts, cautious, progress, needs_price=amount is not None)

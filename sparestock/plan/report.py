@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..inputs import Array
+from ..inputs import Array, refuse
 from .allocation import Frontier
 
 PICTURES = ("png", "svg", "pdf")
@@ -124,11 +124,16 @@ def _cell(value: Any) -> Any:
 
 def check_output(file: str | PathLike[str], source: Path, picture: bool = False) -> Path:
     """Refuse now what could not be written later."""
+    if not isinstance(file, str | PathLike):
+        raise refuse("file", file, "a path")
     path, kind = Path(file), Path(file).suffix[1:].lower()
-    if path.exists() and source.exists() and path.samefile(source):
-        raise ValueError(f"will not write over the parts list {file}: choose another name")
-    if path.is_dir() or not path.parent.is_dir():
-        raise ValueError(f"cannot write {file}: it is a folder, or its folder does not exist")
+    try:
+        if path.resolve().exists() and os.path.exists(source) and path.samefile(source):
+            raise ValueError(f"will not write over the parts list {file}: choose another name")
+        if path.is_dir() or not path.parent.is_dir():
+            raise ValueError(f"cannot write {file}: it is a folder, or its folder does not exist")
+    except (OSError, RuntimeError) as error:  # the second is a loop of links
+        raise ValueError(f"cannot write {file}: {getattr(error, 'strerror', error)}") from None
     if picture and kind not in PICTURES:
         raise ValueError(f"a plot's name must end in .png, .svg or .pdf, unlike {file}")
     if picture and not find_spec("matplotlib"):

@@ -176,6 +176,8 @@ class ReorderSystem:
         return Shortcuts(self)
 
     def _lead_demand(self, ar: Arithmetic, discount: Fraction) -> LeadDemand:
+        if discount * Fraction(self.demand.mean) > 1000:
+            raise inputs.refuse("discount_rate", discount, "at most 1,000 times the demand rate")
         if not self._rate:
             return Renewed(ar, self.lead_time, discount, self.demand)
         kind = poisson_kind(self.lead_time)

@@ -47,7 +47,7 @@ class Replications:
     """The random streams of one experiment, and its level of confidence."""
 
     def __init__(self, seed: int, confidence: float) -> None:
-        self.confidence = float(inputs.exact("confidence", confidence))
+        self.confidence = float(inputs.probability("confidence", confidence))
         if not 0 < self.confidence < 1:
             raise inputs.refuse("confidence", confidence, "between 0 and 1, such as 0.99")
         self.streams = np.random.default_rng(inputs.whole("seed", seed, 0, 2**64)).spawn(

@@ -31,6 +31,8 @@ def discounted(
     """
     if not isinstance(solution, MarkovSolution) or solution.discount == 1:
         raise inputs.refuse("solution", solution, "that of a MarkovDemand, with a discount below 1")
+    if not (rule is None or callable(rule)):
+        raise inputs.refuse("rule", rule, "a function of stocks and beliefs")
     costs, rho, chance = solution.costs, solution.discount, solution.chance
     transition, runs = solution.model.transition, Replications(seed, confidence)
     periods, rng = math.ceil(math.log(1e-5) / math.log(rho)), runs.streams[0]
@@ -43,7 +45,14 @@ def discounted(
     net = np.full(paths, inputs.whole("stock", stock, -inputs.MAX_COUNT))
     state, total = draw(beliefs), np.zeros(paths)
     for period in range(periods):
-        change = (rule or solution.choose)(net, beliefs) - net
+        level = (rule or solution.choose)(net, beliefs)
+        least = -inputs.MAX_COUNT if costs.returns else 0
+        level = inputs.counts("each level that rule returns", level, least)
+        change = inputs.broadcast(stock=net, levels=level)[1] - net
+        if change.shape != net.shape or (costs.disposal_fixed is None and (change < 0).any()):
+            raise ValueError(
+                "rule must return a level for each stock, and none below it without disposal"
+            )
         seen = draw(chance[state])
         left = net - solution.demand[seen]
         paid = np.maximum(costs.holding * left, -costs.shortage * left)
