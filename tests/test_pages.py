@@ -1,4 +1,6 @@
 import inspect
+import subprocess
+import sys
 
 import pytest
 
@@ -32,3 +34,11 @@ def test_a_numbered_equation_without_a_statement_is_noticed(monkeypatch):
     monkeypatch.setitem(pages.PAPERS, "Fukuda", ("fukuda", ["(9.9)"]))
     with pytest.raises(LookupError, match=r"9\.9"):
         pages.equations()
+
+
+def test_the_book_builds_with_every_link_resolved(tmp_path):
+    command = [sys.executable, "-m", "sphinx", "-q", "-W", "-c", "docs", ".", tmp_path / "book"]
+    subprocess.run(command, cwd=pages.ROOT, check=True)
+    assert 'href="02_renewal_demand.html"' in (tmp_path / "book/notebooks/00_tour.html").read_text(
+        "utf-8"
+    )
