@@ -60,6 +60,14 @@ def example():
     return solve(EXAMPLE, PLAIN, 0.99)
 
 
+def test_plain_iteration_converges_at_the_discount_and_relative_iteration_much_faster():
+    errors = example().convergence(400)
+    assert_close(errors["plain"][-1] / errors["plain"][-2], 0.99, 1e-9)
+    # What n steps leave out is the discounted cost from then on, and the example's is near 272.
+    assert 270 < errors["plain"][-1] / 0.99**400 < 290
+    assert errors["relative"][-1] < 1e-8 * errors["plain"][-1]
+
+
 def test_the_example_matches_an_independent_iteration_on_2001_beliefs():
     best = example()
     assert best.error_bound < 1e-3

@@ -227,12 +227,13 @@ class Iteration:
         def operator(values: Array) -> Array:
             return now + stock.best(self.step.below(stock, values))[0]
 
-        limit, offset, _ = self._iterate(operator, self.lower, 0, 0)
+        near, change, _ = iterate(operator, self.lower, 0, 3000)
+        limit = near + change + change.mean() * rho / (1 - rho)
         plain, relative, errors = 0 * now, 0 * now, []
         for _ in range(steps):
             plain, relative = operator(plain), operator(relative - relative.flat[0])
             estimate = relative + relative.flat[0] * rho / (1 - rho)
-            errors.append([abs(values - limit - offset).max() for values in (plain, estimate)])
+            errors.append([abs(values - limit).max() for values in (plain, estimate)])
         return dict(zip(("plain", "relative"), np.transpose(errors), strict=True))
 
     def future(self, stock: Stock, lower: Array, upper: Array, beliefs: Array) -> Array:
