@@ -129,3 +129,9 @@ def test_a_model_can_be_pickled():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_scattered_pairs_of_stock_and_wait_each_get_their_own_value():
+    stock, wait = np.arange(1, 8), np.arange(7) / 2
+    got = BaseStock(Exponential(1), 4).waiting_time_cdf(stock, wait)
+    assert_close(got, scipy.stats.poisson.cdf(stock - 1, 4 - wait))

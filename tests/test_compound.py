@@ -59,3 +59,10 @@ def test_a_long_pipeline_of_batches_has_a_nearly_normal_stock_level():
 def test_bad_sizes_are_named(sizes, cause):
     with pytest.raises(ValueError, match=cause):
         Compound(Exponential(1), sizes)
+
+
+def test_a_scipy_table_of_sizes_is_read_with_its_shift():
+    sizes = scipy.stats.rv_discrete(values=([0, 2], [0.25, 0.75]))(loc=1)
+    # Three units are one batch of three, or three of one.
+    expected = np.exp(-2) * (2 * 0.75 + 2**3 / 6 * 0.25**3)
+    assert_close(BaseStock(Compound(Exponential(1), sizes), 2).outstanding(3), expected)

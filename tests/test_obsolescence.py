@@ -278,3 +278,28 @@ def test_the_bounds_hold_when_the_iteration_is_cut_short(monkeypatch):
     monkeypatch.setattr(iteration, "_MAX_STEPS", 1)
     low, high = solve(model, PLAIN, 0.99, tolerance=1e4).bounds(0, 0.5)
     assert low < true < high
+
+
+def test_a_scipy_demand_is_solved_and_filtered_as_its_mean_is():
+    model = MarkovDemand(P, [scipy.stats.poisson(2), scipy.stats.poisson(0.4)])
+    best = solve(model, PLAIN, 0.99)
+    assert abs(best.cost(0, 0.1) - 271.903646) <= best.error_bound < 1e-3
+    brisk, slow = 2 * np.exp(-2), 0.4 * np.exp(-0.4)
+    assert_close(model.update(0.5, 1)[0], (0.7 * brisk + 0.1 * slow) / (brisk + slow))
+
+
+def test_a_sign_seen_beside_the_demand_multiplies_the_odds():
+    laws = [Joint(2, {"on": 0.9, "off": 0.1}), Joint(0.4, {"on": 0.3, "off": 0.7})]
+    odds = 2 * np.exp(-2) * 0.9 / (0.4 * np.exp(-0.4) * 0.3)
+    after = MarkovDemand(np.eye(2), laws).update(0.5, (1, "on"))
+    assert_close(after, [odds / (1 + odds), 1 / (1 + odds)])
+
+
+def test_the_bound_holds_at_a_far_stock_where_disposal_starts_to_pay():
+    costs = replace(SCRAP, disposal_fixed=100)
+    best = solve(EXAMPLE, costs, 0.9)
+    fine = brute_force(lambda age: P, [2, 0.4], costs, 0.9, low=-3, high=60)
+    for y, pi in [(20, 0.3), (26, 0.5), (33, 1), (37, 0.8), (60, 0)]:
+        low, high = best.bounds(y, pi)
+        assert high - low <= 2 * best.error_bound * (1 + 1e-6)
+        assert_close(best.cost(y, pi), fine(y, pi), 1e-5)

@@ -318,3 +318,9 @@ def test_one_stray_byte_does_not_garble_a_utf8_file(planned):
 def test_a_fixed_interval_does_not_depend_on_the_scale_of_its_numbers(planned):
     rows = planned("Part,LT,MTBF,CV\nA,0.3,0.1,0\nB,3,1,0\nC,0.7,0.1,0").rows
     assert [row.stock for row in rows] == [4, 4, 8]
+
+
+def test_a_free_part_is_stocked_outside_the_budget(planned):
+    found = planned("Part,Lead time,Rate,Price\nfree,1,2,0\npaid,1,2,10\n", budget=25)
+    assert [row.stock for row in found.rows] == [scipy.stats.poisson.ppf(0.999, 2) + 1, 2]
+    assert "outside the budget" in found.rows[0].note
