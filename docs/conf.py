@@ -9,7 +9,9 @@ include_patterns = ["README.md", "notebooks/*.ipynb", "docs/*.md"]
 myst_enable_extensions = ["dollarmath"]
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
+mathjax4_config = {"output": {"displayOverflow": "scale"}}
 html_show_copyright = False
+html_theme_options = {"light_css_variables": {"code-font-size": "72%"}}  # so 100 columns fit
 
 PAGES = ["api", "planning", "methods", "equations", "errata", "benchmarks", "contributing"]
 

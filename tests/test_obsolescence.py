@@ -303,3 +303,13 @@ def test_the_bound_holds_at_a_far_stock_where_disposal_starts_to_pay():
         low, high = best.bounds(y, pi)
         assert high - low <= 2 * best.error_bound * (1 + 1e-6)
         assert_close(best.cost(y, pi), fine(y, pi), 1e-5)
+
+
+def test_an_action_costs_the_move_to_its_level_and_the_best_from_there():
+    best = solve(EXAMPLE, SCRAP, 0.9)
+    fine = brute_force(lambda age: P, [2, 0.4], SCRAP, 0.9, low=-3, high=25)
+    # At 6 the best action is none, so ordering up to it adds the order and this period's shortage.
+    assert best.level(6, 1) == 6
+    x = np.arange(40)
+    now = [np.maximum(0.5 * (y - x), 5 * (x - y)) @ scipy.stats.poisson.pmf(x, 2) for y in (1, 6)]
+    assert_close(best.action_cost(1, 1, 6), now[0] + 1 + 0.5 * 5 + fine(6, 1) - now[1], 1e-5)

@@ -40,10 +40,6 @@ class Step:
             check_ranges(sp.Tuple(*goal))
         return result
 
-    def because(self, reason: str) -> Step:
-        """The same step, in the words of its context."""
-        return replace(self, reason=reason)
-
 
 @dataclass(frozen=True)
 class Rewrite(Step):
