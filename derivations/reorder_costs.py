@@ -40,6 +40,7 @@ from .checker.rules import (
 )
 from .renewal_cases import Poisson
 from .reorder_equations import (
+    AVERAGE,
     LEAD,
     SMALL,
     D,
@@ -76,9 +77,6 @@ rho = lam / (lam + mu)
 GIVEN = {key: value for key, value in SMALL.items() if key != any_s} | {s: 4, sigma: 2}
 GEOMETRIC = {**GIVEN, a: Lambda(i, rho**i / (lam + mu))}
 CASES = (Example(GEOMETRIC), Example({**GEOMETRIC, s: 0}))
-AVERAGE = Link(
-    ReorderSystem.average_cost, lambda at, dps: system(at).average_cost(at.s, at.s + at.D, dps=dps)
-)
 
 
 def shortcut(method: Callable[..., Any], *names: str) -> Link:

@@ -248,6 +248,9 @@ discounted = Theorem(
     corrects=printed_discounted,
 )
 
+AVERAGE = Link(
+    ReorderSystem.average_cost, lambda at, dps: system(at).average_cost(at.s, at.s + at.D, dps=dps)
+)
 average = Theorem(
     "The average cost is the limit of α times the discounted one",
     paper("(3.1)"),
@@ -260,8 +263,5 @@ average = Theorem(
         ),
     ),
     examples=(Example(EXPONENTIAL, 15, 60),),
-    link=Link(
-        ReorderSystem.average_cost,
-        lambda at, dps: system(at).average_cost(at.s, at.s + at.D, dps=dps),
-    ),
+    link=AVERAGE,
 )

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from . import __version__, papers
-from .layout import Layout
+from .layout import Layout, flag
 
 
 class _Parser(argparse.ArgumentParser):
@@ -50,7 +50,7 @@ def _parser() -> _Parser:
     add("--skip-unreadable", action="store_true", help="note an unreadable row, and go on")
     layout = command.add_argument_group("where the file does not say; a column is a name or number")
     for field in fields(Layout):
-        layout.add_argument("--" + field.name.replace("_", "-"), **field.metadata)
+        layout.add_argument(flag(field.name), **field.metadata)
     return parser
 
 
@@ -121,9 +121,8 @@ def _reproduce(options: argparse.Namespace) -> int:
 
 def main(arguments: list[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
-    if isinstance(
-        sys.stdout, io.TextIOWrapper
-    ):  # a part's name may not fit the terminal's code page
+    # A part's name may not fit the terminal's code page.
+    if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = options.run(options)

@@ -65,7 +65,7 @@ def optimize(
     """
     precision.working(dps)
     search = _Search(root, holding_cost, shortage_cost, fill_rate, method)
-    stock = dict(zip(names(root), search.best(root, top(FLOAT, root, method))[1], strict=True))
+    stock = dict(zip(names(root), search.best(root, search.top)[1], strict=True))
 
     def cost(ar: Arithmetic) -> Ball:
         prices = [(search.shortage.get(name, 0), search.holding[name]) for name in stock]
@@ -111,7 +111,7 @@ class _Search:
         self.kinds: dict[Any, int] = {}
         self.branches = cache(self._branches)
         self.unhindered: Any = cache(lambda site: self.best(site, top(FLOAT, site, method))[0])
-        top(FLOAT, root, method)
+        self.top = top(FLOAT, root, method)
         trials = self._trials(root, Fraction(0))
         self.full = trials <= MAX_TRIALS[root.levels <= 2]
         if not self.full and root.levels <= 2:

@@ -87,9 +87,10 @@ class Weibull(Lifetime):
         x = t.astype(float) / self.scale
         finer = arithmetic(ar.bits + 64)
         scale = self._scale(finer)
+        underflow = weibull_series.underflow(self.shape, x.max()) if ar.is_float else math.inf
         for column, lives in enumerate(n.tolist()):
             reach = weibull_series.reach(self.shape, x.max(), lives)
-            if ar.is_float and lives >= weibull_series.underflow(self.shape, x.max()):
+            if lives >= underflow:
                 late = lives * self.raw_moment(finer, 1).mid - finer.array(t)
                 values[1, :, column], values[3, :, column] = 1, late / scale
             elif reach <= self._series_limit(lives):

@@ -80,7 +80,7 @@ class Iteration:
         lasts = (np.diag(transition) > 0.99) & (stock.demand[:, 0] > 0.99)
         start = stock.obsolete() if lasts.any() and rho < 1 else np.zeros(stock.levels.size)
         self.lower, self.upper = np.tile(start, (states, 1)), np.tile(start, (states, states, 1))
-        self._afford(1, HARD, "this demand, over the stock levels that these costs call for,")
+        self._afford(10, "this demand, over the stock levels that these costs call for,")
         while states > 1 and len(self.mesh.points) < 32 and self._size(1) < 1e5:
             self.mesh.halve(self._grow)
         precision = (
@@ -130,12 +130,12 @@ class Iteration:
         width = self.chance.shape[1] * states + 2 * self.stock.demand.shape[1]
         return growth * points * levels * width * states
 
-    def _afford(self, growth: float, most: float, what: str) -> None:
-        if self._size(growth * 10) > most:
+    def _afford(self, growth: float, what: str) -> None:
+        if self._size(growth) > HARD:
             raise ValueError(f"{what} is too large to solve: use shorter periods or larger units")
 
     def _widen(self, stock: Stock) -> None:
-        self._afford(stock.levels.size / self.stock.levels.size / 10, HARD, "the range of stock")
+        self._afford(stock.levels.size / self.stock.levels.size, "the range of stock")
         pad = self.stock.low - stock.low, stock.high - self.stock.high
         more = np.pad(self.stock.obsolete(), pad, "edge")
         more = np.where(stock.discount < 1, stock.obsolete() - more, 0)
@@ -154,13 +154,17 @@ class Iteration:
         self.steps, self._work = self.steps + steps, self._work + steps * work
         return values + change * (rho < 1), change.min() * horizon, change.max() * horizon
 
+    def _improve(self, values: Array) -> Array:
+        """One step of value iteration on the mesh."""
+        return self._now + self.stock.best(self.step.below(self.stock, values))[0]
+
     def _converge(self, precision: float) -> None:
         stock, self.beliefs = self.stock, self.mesh.points @ self.transition
         step = self.step = Step(self, self.beliefs)
         period = stock.period(stock.levels)
-        now = self.beliefs @ period
+        self._now = self.beliefs @ period
         self.lower, self.least, most = self._iterate(
-            lambda values: now + stock.best(step.below(stock, values))[0],
+            self._improve,
             self.lower,
             precision,
             1 / len(period),
@@ -221,17 +225,12 @@ class Iteration:
 
     def errors(self, steps: int) -> dict[str, Array]:
         """The largest error after each step from zero, of plain iteration and of the paper's."""
-        stock, rho = self.stock, self.stock.discount
-        now = self.beliefs @ stock.period(stock.levels)
-
-        def operator(values: Array) -> Array:
-            return now + stock.best(self.step.below(stock, values))[0]
-
-        near, change, _ = iterate(operator, self.lower, 0, 3000)
+        rho = self.stock.discount
+        near, change, _ = iterate(self._improve, self.lower, 0, 3000)
         limit = near + change + change.mean() * rho / (1 - rho)
-        plain, relative, errors = 0 * now, 0 * now, []
+        plain, relative, errors = 0 * self._now, 0 * self._now, []
         for _ in range(steps):
-            plain, relative = operator(plain), operator(relative - relative.flat[0])
+            plain, relative = self._improve(plain), self._improve(relative - relative.flat[0])
             estimate = relative + relative.flat[0] * rho / (1 - rho)
             errors.append([abs(values - limit).max() for values in (plain, estimate)])
         return dict(zip(("plain", "relative"), np.transpose(errors), strict=True))

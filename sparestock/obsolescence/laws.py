@@ -11,8 +11,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from .. import inputs, poisson
+from ..inputs import Array
 from ..lifetimes.frozen import describe
-from ..precision import Arithmetic
+from ..precision import Arithmetic, PrecisionError
 
 MAX_OUTCOMES = 5000
 #: Outcomes are listed until less than this probability is left, which the error bound allows for.
@@ -43,6 +44,10 @@ def _afford(outcomes: float) -> int:
     return int(outcomes)
 
 
+def _without_tail(masses: Array) -> dict[Any, float]:
+    return dict(enumerate(masses[masses[::-1].cumsum()[::-1] > CUT].tolist()))
+
+
 class _Poisson:
     exact = True
 
@@ -56,7 +61,7 @@ class _Poisson:
     def outcomes(self) -> dict[Any, float]:
         mean = float(self.mean)
         masses = poisson.pmf(np.arange(_afford(mean + 8 * math.sqrt(mean) + 25)), mean)
-        return dict(enumerate(masses[masses[::-1].cumsum()[::-1] > CUT].tolist()))
+        return _without_tail(masses)
 
 
 class _Listed:
@@ -86,7 +91,7 @@ class _Frozen:
     def outcomes(self) -> dict[Any, float]:
         masses = self.law.pmf(np.arange(MAX_OUTCOMES + 1))
         _afford(np.inf if abs(masses.sum() - 1) > 1e-9 or masses[-1] * masses.size > CUT else 0)
-        return dict(enumerate(masses[masses[::-1].cumsum()[::-1] > CUT].tolist()))
+        return _without_tail(masses)
 
 
 class Joint:
@@ -131,6 +136,11 @@ def as_law(demand: Any) -> Law:
     if np.iterable(demand) and not isinstance(demand, str):
         return _Listed(dict(enumerate(demand)))
     return _Poisson(inputs.positive("a mean demand", demand, zero=True))
+
+
+def check_dps(laws: list[Law], dps: int | None) -> None:
+    if dps is not None and not all(law.exact for law in laws):
+        raise PrecisionError("a scipy.stats demand is known only in float64: it takes no dps")
 
 
 def tabulate(laws: list[Law], item: int | None) -> tuple[list[Any], Any, Any]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import inputs
 from ..inputs import Array
-from ..precision import PrecisionError, publish, working
-from .laws import as_law
+from ..precision import publish, working
+from .laws import as_law, check_dps
 
 MAX_STATES = 1000
 
@@ -53,8 +53,7 @@ class MarkovDemand:
 
         A state whose probability falls below float64's range is kept, and can come back.
         """
-        if dps is not None and not all(law.exact for law in self.laws):
-            raise PrecisionError("a scipy.stats demand is known only in float64: it takes no dps")
+        check_dps(self.laws, dps)
         ar = working(25 if dps is None else dps)[0]
         columns = ar.array(np.array(self._rows).T).tolist()
         likelihoods = cache(lambda outcome: [law.probability(ar, outcome) for law in self.laws])

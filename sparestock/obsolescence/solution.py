@@ -129,24 +129,24 @@ class MarkovSolution(Solution):
         self.chance, self.demand = chance, demand
         self._solved = Iteration(model.transition, chance, demand, stock, tolerance)
         self.error_bound = float(self._solved.error)
-        self._at = lru_cache(256)(self._bounds_at)
+        self._at = lru_cache(256)(lambda belief, level: self._future(np.array([belief]), level))
 
     @cached_property
     def _surplus(self) -> Surplus:
         return Surplus(self._solved)
 
-    def _bounds_at(self, belief: tuple[float, ...], level: int) -> tuple[Stock, Array, float]:
-        solved, beliefs = self._solved, np.array([belief])
+    def _future(self, beliefs: Array, level: int) -> tuple[Stock, Array, float]:
+        """A range that serves this level, bounds on the cost to come, and its final slope."""
+        solved = self._solved
         if level <= solved.stock.high:
-            future = solved.future(solved.stock, solved.lower, solved.upper, beliefs)
-            return solved.stock, future[:, 0], 0
+            return solved.stock, solved.future(solved.stock, solved.lower, solved.upper, beliefs), 0
         table, lower, upper = self._surplus.reach(level)
-        return table, solved.future(table, lower, upper, beliefs)[:, 0], self._surplus.slope
+        return table, solved.future(table, lower, upper, beliefs), self._surplus.slope
 
     def _outlook(self, belief: Any, age: int, level: int) -> tuple[Stock, Array, Array, float]:
         weights = tuple(map(float, self.model.belief(belief)))
         table, future, slope = self._at(weights, max(level, self._solved.stock.high))
-        return table, np.array(weights), future, slope
+        return table, np.array(weights), future[:, 0], slope
 
     def bounds(self, stock: Number, belief: Any, age: Number = 0) -> tuple[float, float]:
         solved = self._solved
@@ -173,12 +173,8 @@ class MarkovSolution(Solution):
 
     def choose(self, stock: Array, beliefs: Array) -> Array:
         """`level` for many stocks and beliefs at once, unchecked."""
-        solved = self._solved
-        tables = solved.stock, solved.lower, solved.upper
-        table = (
-            tables := self._surplus.reach(stock.max()) if stock.max() > tables[0].high else tables
-        )[0]
-        level = table.best(solved.future(*tables, beliefs).mean(0), choose=True)[1]
+        table, future, _ = self._future(beliefs, stock.max())
+        level = table.best(future.mean(0), choose=True)[1]
         level = level[np.arange(stock.size), np.clip(stock, table.low, table.high) - table.low]
         return np.where(level == table.high, np.maximum(stock, level), level)
 

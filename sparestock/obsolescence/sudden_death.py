@@ -9,9 +9,9 @@ import numpy as np
 from .. import inputs
 from ..ball import Ball
 from ..inputs import Array, Number
-from ..precision import FLOAT, Arithmetic, PrecisionError, Real, arithmetic, evaluate
+from ..precision import FLOAT, Arithmetic, Real, arithmetic, evaluate
 from .costs import Stock
-from .laws import as_law
+from .laws import as_law, check_dps
 from .mortality import Mortality, Remaining
 
 _MAX_WORK = 1e9
@@ -41,8 +41,7 @@ class SuddenDeath:
             np.array([inputs.whole("age", age)]),
         )
         seen = inputs.whole("observed", observed)
-        if dps is not None and not self.law.exact:
-            raise PrecisionError("a scipy.stats demand is known only in float64: it takes no dps")
+        check_dps([self.law], dps)
 
         def formula(ar: Arithmetic) -> Ball:
             fine = arithmetic(ar.bits + 64)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from ..layout import Layout
+from ..layout import Layout, flag
 from . import periods
 from .numbers import tidy
 from .periods import words
@@ -125,10 +125,6 @@ def _only_units(row: list[Any], columns: Columns) -> bool:
     return bool(row) and no_part and not any(re.search(r"\d(?!\s*/)", tidy(cell)) for cell in row)
 
 
-def _flag(role: str) -> str:
-    return "--" + role.replace("_", "-")
-
-
 def _named(header: list[Any], given: str, role: str) -> int:
     given = str(given).strip()
     for same in (
@@ -136,12 +132,12 @@ def _named(header: list[Any], given: str, role: str) -> int:
         lambda cell: words(f"{cell:%Y-%m-%d}" if hasattr(cell, "year") else cell) == words(given),
     ):
         if len(found := [i for i, cell in enumerate(header) if tidy(cell) and same(cell)]) > 1:
-            raise ValueError(f"several columns are called {given!r}: give {_flag(role)} a number")
+            raise ValueError(f"several columns are called {given!r}: give {flag(role)} a number")
         if found:
             return found[0]
     if given.isdecimal() and 1 <= int(given) <= len(header) and tidy(header[int(given) - 1]):
         return int(given) - 1
-    raise NoHeader(f"no column is called {given!r}, as {_flag(role)} says")
+    raise NoHeader(f"no column is called {given!r}, as {flag(role)} says")
 
 
 def _columns(header: list[Any], layout: Layout) -> Columns:
@@ -188,7 +184,7 @@ def _columns(header: list[Any], layout: Layout) -> Columns:
         raise NoHeader("no column looks like demand: name it with --rate, --interval or --history")
     for role, found in rivals:
         choices = " and ".join(map(columns.name, found))
-        raise ValueError(f"both {choices} could be {MEANINGS[role]}: choose with {_flag(role)}")
+        raise ValueError(f"both {choices} could be {MEANINGS[role]}: choose with {flag(role)}")
     _check_history(columns, layout)
     if "part" not in roles:
         if 0 in taken or 0 in columns.history:
@@ -201,8 +197,8 @@ def _columns(header: list[Any], layout: Layout) -> Columns:
         if role in roles:
             named = words(header[roles[role]])
             if not unit and re.search(r"\b(?:working|business|work ?days?)\b|\bper \d", named):
-                flag = _flag("lead_time_unit" if role == "lead_time" else "demand_unit")
-                raise ValueError(f"the unit of {columns.name(roles[role])} is unclear: give {flag}")
+                cure = flag("lead_time_unit" if role == "lead_time" else "demand_unit")
+                raise ValueError(f"the unit of {columns.name(roles[role])} is unclear: give {cure}")
             columns.units[role] = unit or periods.unit_in(named)
     if columns.history:
         columns.units["history"] = demand_unit or periods.length(

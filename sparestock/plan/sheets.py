@@ -10,6 +10,7 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -142,12 +143,11 @@ def _text(data: bytes, encoding: str | None) -> Sheet:
     if "\0" in text:
         raise ValueError("the file is not CSV text, nor an .xlsx or .xls workbook")
 
-    def split(text: str, delimiter: str, strict: bool = False) -> Any:
+    def split(text: str, delimiter: str) -> Any:
         lines = io.StringIO(text, newline="")
-        return csv.reader(
-            lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict
-        )
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
+    @cache
     def fit(delimiter: str) -> tuple[int, int]:
         """How many of the first rows have the commonest width, and that width."""
         rows = zip(range(200), split(text[:100_000], delimiter), strict=False)

@@ -14,7 +14,7 @@ from .. import inputs
 from ..ball import Ball
 from ..inputs import MAX_COUNT, Number, show
 from ..lifetimes import Deterministic, Exponential, Lifetime, as_lifetime
-from ..precision import FLOAT, NUMERICAL_TOLERANCE, Arithmetic, Real, evaluate, working
+from ..precision import FLOAT, NUMERICAL_TOLERANCE, TOLERANCE, Arithmetic, Real, evaluate, working
 from .cycle import Cycle, cheapest
 from .lead_demand import Batched, LeadDemand, Renewed, poisson_kind
 from .shortcuts import Shortcuts
@@ -96,7 +96,7 @@ class ReorderSystem:
             allowed = "at most 0.999, and zero unless demand is Poisson"
             raise inputs.refuse("early_failure", early_failure, allowed)
         closed = self._rate and poisson_kind(self.lead_time) is not Batched
-        self._tolerance = 1e-12 if closed else self.lead_time.tolerance(0)
+        self._tolerance = TOLERANCE if closed else self.lead_time.tolerance(0)
         if not closed:
             self.lead_time.moment(2)  # without it the shortage is infinite
             if self.early_failure or not self._rate:

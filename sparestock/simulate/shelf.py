@@ -28,9 +28,8 @@ def merge(streams: list[Stream]) -> tuple[Stream, Array]:
     """One stream from several, and the index of the stream that each unit came from."""
     order = np.argsort(np.concatenate([stream.times for stream in streams]), kind="stable")
     origin = np.repeat(np.arange(len(streams)), [stream.times.size for stream in streams])
-    return Stream(*(np.concatenate(part)[order] for part in zip(*streams, strict=True))), origin[
-        order
-    ]
+    merged = Stream(*(np.concatenate(part)[order] for part in zip(*streams, strict=True)))
+    return merged, origin[order]
 
 
 def draw(demand: Demand, rng: np.random.Generator, start: float, end: float) -> Stream:
