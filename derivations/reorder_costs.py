@@ -244,7 +244,7 @@ linear_point = Theorem(
     paper("(5.6)"),
     ((1 + g / h) * (1 - mu * W(k) / lam) - 1) / (mu / lam),
     _linear,
-    premises=(Premise("The left side is that approximation of (5.5), made by hand."),),
+    premises=(Premise("The left side is that approximation of (5.5), taken as given."),),
     examples=(Example(CHICAGO),),
     link=shortcut(Shortcuts.linear_reorder_point),
     corrects=printed_linear,

@@ -1,6 +1,7 @@
 """Sphinx settings for `make book`: the README, the stored notebooks and these pages, linked."""
 
 from pathlib import Path
+from typing import Any
 
 project, html_title, html_theme = "sparestock", "sparestock", "furo"
 extensions = ["myst_nb"]
@@ -16,7 +17,7 @@ html_theme_options = {"light_css_variables": {"code-font-size": "72%"}}  # so 10
 PAGES = ["api", "planning", "methods", "equations", "errata", "benchmarks", "contributing"]
 
 
-def add_contents(app, name, source):
+def add_contents(app: Any, name: str, source: list[str]) -> None:
     if name == root_doc:
         chapters = sorted(f"notebooks/{p.stem}" for p in Path(app.srcdir).glob("notebooks/*.ipynb"))
         for caption, pages in {
@@ -27,5 +28,5 @@ def add_contents(app, name, source):
             source[0] += "\n\n" + "\n".join(lines)
 
 
-def setup(app):
+def setup(app: Any) -> None:
     app.connect("source-read", add_contents)

@@ -91,6 +91,7 @@ def share(shape, level):
 shares = np.array([[share(shape, level) for level in central] for shape in shapes])
 ax = book.axes("stock at the warehouse (parts)", "gamma shape (1 is Poisson)")
 book.grid(ax, shares, central, shapes, "{:.0%}", vmin=0, vmax=1)
+ax.set_title("METRIC's backorders as a share of the true ones")
 book.show(ax)
 
 # %% [markdown]
